@@ -1,0 +1,182 @@
+//! The exact interpreter: follows a list of decisions through a claim, and checks that they make it false.
+
+use super::counterexample::{Evidence, Prover, Step, demand, describe};
+use super::evaluate::{Rejection, State, truth, value};
+use super::{Theorem, enclosure, exact_flow};
+use crate::logic::{Decision, Formula, Interval, Ode, Program, Rational, Term, Var, number};
+use crate::solver::Deadline;
+
+/// The most statements and iterations that a run may have.
+const MAX_STEPS: usize = 200_000;
+
+/// A run in progress.
+pub struct Replay<'a, 'p> {
+    decisions: std::slice::Iter<'a, Decision>,
+    prover: &'a mut Prover<'p>,
+    deadline: &'a Deadline,
+    state: State,
+    work: usize,
+    pub evidence: Evidence,
+    pub steps: Vec<Step>,
+    pub proofs: Vec<Theorem>,
+}
+
+impl<'a, 'p> Replay<'a, 'p> {
+    pub fn new(initial: &State, decisions: &'a [Decision], prover: &'a mut Prover<'p>, deadline: &'a Deadline) -> Self {
+        let (decisions, state, steps) = (decisions.iter(), initial.clone(), vec![Step::initial(initial)]);
+        Replay { decisions, prover, deadline, state, work: 0, evidence: Evidence::ExactRun, steps, proofs: Vec::new() }
+    }
+
+    /// Shows that `claim` is false, using every decision. Returns the condition that failed last.
+    pub fn refute(&mut self, claim: &Formula) -> Result<Formula, Rejection> {
+        let violated = self.show(claim, false)?;
+        self.decisions.next().map_or(Ok(violated), |_| Err(Rejection::Decisions))
+    }
+
+    /// Shows that `formula` has the truth value `wanted` in the present state. Where one case is enough, a
+    /// decision picks it; where infinitely many count, a proof is needed. Returns the last condition
+    /// examined, in the form that is false.
+    fn show(&mut self, formula: &Formula, wanted: bool) -> Result<Formula, Rejection> {
+        let failed = || if wanted { Formula::Not(formula.clone().into()) } else { formula.clone() };
+        if formula.is_plain() {
+            let found = truth(formula, &self.state)?;
+            return if found == wanted { Ok(failed()) } else { Err(Rejection::Condition(formula.clone(), found)) };
+        }
+        match (formula, wanted) {
+            (Formula::Not(inner), _) => self.show(inner, !wanted),
+            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+                self.show_all(parts.iter().map(|part| (part, wanted)))
+            }
+            (Formula::And(parts) | Formula::Or(parts), _) => {
+                let index = self.branch(parts.len())?;
+                self.show(&parts[index], wanted)
+            }
+            (Formula::Imply(a, b), false) => self.show_all([(&**a, true), (b, false)]),
+            (Formula::Imply(a, b), true) => match self.branch(2)? {
+                0 => self.show(a, false),
+                _ => self.show(b, true),
+            },
+            (Formula::Equiv(a, b), _) => {
+                let left = self.branch(2)? == 1;
+                self.show_all([(&**a, left), (b, left == wanted)])
+            }
+            (Formula::Forall(var, body), false) | (Formula::Exists(var, body), true) => {
+                self.run(&Program::AssignAny(*var))?;
+                self.show(body, wanted)
+            }
+            (Formula::Box(program, post), false) | (Formula::Diamond(program, post), true) => {
+                self.run(program)?;
+                self.show(post, wanted)
+            }
+            _ => {
+                let known = |var: Var| self.state.get(&var).map(|value| describe(var, value));
+                let here = Formula::and(formula.free_vars().into_iter().filter_map(known));
+                self.proofs.push(demand(&formula.signed(wanted), &here, self.prover)?);
+                self.evidence = Evidence::ProvedNegation;
+                Ok(failed())
+            }
+        }
+    }
+
+    /// Shows each of `parts`, all from the present state. Those that need a run come last, so that the
+    /// trace ends where a run does.
+    fn show_all<'f>(&mut self, parts: impl IntoIterator<Item = (&'f Formula, bool)>) -> Result<Formula, Rejection> {
+        let (start, mut last) = (self.state.clone(), Formula::Bool(false));
+        let (plain, others): (Vec<_>, Vec<_>) = parts.into_iter().partition(|(part, _)| part.is_plain());
+        for (part, wanted) in plain.into_iter().chain(others) {
+            self.return_to(&start);
+            last = self.show(part, wanted)?;
+        }
+        Ok(last)
+    }
+
+    fn return_to(&mut self, state: &State) {
+        if self.state != *state {
+            self.state = state.clone();
+            self.record("back to where that run began".into(), None);
+        }
+    }
+
+    fn run(&mut self, program: &Program) -> Result<(), Rejection> {
+        self.work += 1;
+        if self.work > MAX_STEPS || self.deadline.has_passed() {
+            return Err(Rejection::Limit);
+        }
+        match program {
+            Program::Assign(var, term) => _ = self.state.insert(*var, value(term, &self.state)?),
+            Program::AssignAny(var) => {
+                let value = self.number()?;
+                self.state.insert(*var, Interval::point(value));
+            }
+            Program::Test(test) => {
+                let before = self.state.clone();
+                self.show(test, true)?;
+                self.return_to(&before);
+            }
+            Program::Sequence(steps) => return steps.iter().try_for_each(|step| self.run(step)),
+            Program::Choice(_) | Program::If(..) => {
+                let branches = program.branches();
+                let index = self.branch(branches.len())?;
+                return self.run(&branches[index]);
+            }
+            Program::Loop(repeat) => return (0..self.count()?).try_for_each(|_| self.run(&repeat.body)),
+            Program::Ode(ode) if ode.inequalities() == 0 => return self.flow(ode, program),
+            // Pieces with constant offsets from the bounds make one run with a varying disturbance.
+            Program::Ode(ode) => {
+                for _ in 0..self.count()?.max(1) {
+                    let offsets = (0..ode.inequalities()).map(|_| self.number()).collect::<Result<Vec<_>, _>>()?;
+                    let mut offsets = offsets.into_iter().map(Term::Number);
+                    self.run(&ode.offset(|| Term::sum(offsets.next())).into())?;
+                }
+                return Ok(());
+            }
+        }
+        self.record(program.without_hints().to_string(), None);
+        Ok(())
+    }
+
+    fn flow(&mut self, ode: &Ode, program: &Program) -> Result<(), Rejection> {
+        let (Some(Decision::Duration(duration)), Some(field)) = (self.decisions.next(), ode.field()) else {
+            return Err(Rejection::Decisions);
+        };
+        if number::sign(duration).is_lt() {
+            return Err(Rejection::Decisions);
+        }
+        if duration.is_zero() {
+            field.values().try_for_each(|rate| value(rate, &self.state).map(drop))?;
+            if !truth(&ode.domain, &self.state)? {
+                return Err(Rejection::LeavesDomain(ode.domain.clone()));
+            }
+        } else if let Some(end) = exact_flow::follow(&field, &ode.domain, &self.state, duration) {
+            self.state = end?;
+        } else {
+            self.state = enclosure::enclose(&field, &ode.domain, &self.state, duration, self.deadline)?;
+            self.evidence = self.evidence.max(Evidence::ValidatedRun);
+        }
+        self.record(program.without_hints().to_string(), Some(duration.clone()));
+        Ok(())
+    }
+
+    fn record(&mut self, statement: String, duration: Option<Rational>) {
+        self.steps.push(Step { statement, duration, state: self.state.clone() });
+    }
+
+    fn branch(&mut self, branches: usize) -> Result<usize, Rejection> {
+        match self.decisions.next() {
+            Some(Decision::Branch(index)) if *index < branches => Ok(*index),
+            _ => Err(Rejection::Decisions),
+        }
+    }
+
+    fn count(&mut self) -> Result<usize, Rejection> {
+        if let Some(Decision::Repeat(count)) = self.decisions.next() { Ok(*count) } else { Err(Rejection::Decisions) }
+    }
+
+    fn number(&mut self) -> Result<Rational, Rejection> {
+        if let Some(Decision::Value(value)) = self.decisions.next() {
+            Ok(value.clone())
+        } else {
+            Err(Rejection::Decisions)
+        }
+    }
+}

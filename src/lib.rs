@@ -1,0 +1,5 @@
+mod input;
+mod kernel;
+mod logic;
+mod prove;
+mod solver;

@@ -1,0 +1,137 @@
+//! Makes a system smaller before any solver sees it: divisors cleared, equations substituted, facts propagated.
+
+use super::as_system;
+use crate::kernel::{ArithmeticRule, Rule, System};
+use crate::logic::{Atom, Constraint, Poly, Signs, Var};
+use crate::prove::search::Chain;
+use crate::prove::{Failure, Search};
+use itertools::Itertools;
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+/// A substitution that is estimated to give more terms than this is left to the solvers.
+const MAX_TERMS: usize = 20_000;
+
+fn open(chain: &Chain) -> System {
+    as_system(chain.goal()).cloned().unwrap_or_else(|| System::new([]))
+}
+
+fn advance(chain: &mut Chain, rule: ArithmeticRule) -> bool {
+    chain.advance(Rule::Arithmetic(rule))
+}
+
+impl Search<'_> {
+    /// Extends `chain` until nothing more simplifies, and returns its open system.
+    pub(super) fn reduce(&mut self, chain: &mut Chain) -> System {
+        let mut examined = HashSet::new();
+        loop {
+            let system = open(chain);
+            let constraints = system.constraints();
+            let progress = !constraints.contains(&Constraint::FALSE)
+                && !self.deadline.has_passed()
+                && (propagate(chain, constraints)
+                    || eliminations(constraints).into_iter().any(|rule| advance(chain, rule))
+                    || cancel_factors(chain, constraints)
+                    || guards(constraints)
+                        .any(|guard| examined.insert(guard.clone()) && self.settle_sign(chain, guard)));
+            if !progress {
+                return system;
+            }
+        }
+    }
+
+    /// Adds the sign of the polynomial in `guard`, if the atoms show that it is not zero.
+    fn settle_sign(&mut self, chain: &mut Chain, guard: &Atom) -> bool {
+        let size = open(chain).constraints().len();
+        let mut establish = |signs| {
+            let rule = ArithmeticRule::Split(Atom { poly: guard.poly.clone(), signs });
+            let refuted = chain.extend(Rule::Arithmetic(rule), |goal| {
+                let system = as_system(goal).ok_or(Failure::Undecided)?;
+                // The focus is left out: it is what makes the whole system hard.
+                let atoms = system.constraints().iter().positions(|constraint| constraint.as_atom().is_some());
+                let rule = ArithmeticRule::Keep(atoms.filter(|index| index + 1 != size).collect());
+                let shortfalls = self.shortfalls;
+                let attempt = self.by_arithmetic(system, rule, Self::contradict);
+                self.shortfalls = shortfalls;
+                attempt
+            });
+            refuted.is_ok()
+        };
+        if ![Signs::POSITIVE, Signs::NEGATIVE, Signs::NON_ZERO].into_iter().any(&mut establish) {
+            return false;
+        }
+        // The new fact goes first, so that the focus stays last.
+        let added = size..open(chain).constraints().len();
+        advance(chain, ArithmeticRule::Keep(added.chain(0..size).collect()));
+        true
+    }
+}
+
+/// The small equations among alternatives. Translation makes one for each divisor.
+fn guards(constraints: &[Constraint]) -> impl Iterator<Item = &Atom> {
+    let nested = constraints.iter().filter(|constraint| constraint.as_atom().is_none()).flat_map(Constraint::atoms);
+    nested.filter(|atom| {
+        atom.signs == Signs::ZERO && atom.poly.len() <= 4 && atom.poly.vars().iter().all(|var| !var.is_bound())
+    })
+}
+
+/// Uses all atoms to simplify the other constraints and each other.
+fn propagate(chain: &mut Chain, constraints: &[Constraint]) -> bool {
+    let atoms = constraints.iter().positions(|constraint| constraint.as_atom().is_some()).collect_vec();
+    let polys = constraints.iter().filter_map(Constraint::as_atom).map(|atom| &atom.poly);
+    (atoms.len() < constraints.len() || !polys.into_iter().all_unique())
+        && advance(chain, ArithmeticRule::Simplify(atoms))
+}
+
+/// Cancels the factors of atoms that other atoms show not to be zero.
+fn cancel_factors(chain: &mut Chain, constraints: &[Constraint]) -> bool {
+    let atoms = constraints
+        .iter()
+        .enumerate()
+        .filter_map(|(index, constraint)| Some((index, constraint.as_atom()?)))
+        .collect_vec();
+    let divides = |factor: &Atom, atom: &Atom| {
+        factor.poly.degree() < atom.poly.degree() && atom.poly.over(&factor.poly).is_some()
+    };
+    let mut factors = atoms
+        .iter()
+        .filter(|(_, factor)| factor.is_strict() && atoms.iter().any(|(_, atom)| divides(factor, atom)))
+        .collect_vec();
+    let all = factors.clone();
+    factors.retain(|(_, factor)| !all.iter().any(|(_, smaller)| divides(smaller, factor)));
+    !factors.is_empty()
+        && advance(chain, ArithmeticRule::Simplify(factors.into_iter().map(|(index, _)| *index).collect()))
+}
+
+/// Ways to solve an equation for a variable, the best first: by a constant coefficient, and for the variable
+/// that was assigned last.
+fn eliminations(constraints: &[Constraint]) -> Vec<ArithmeticRule> {
+    let mut options = Vec::new();
+    let atoms = constraints.iter().flat_map(Constraint::atoms).collect_vec();
+    for (equation, constraint) in constraints.iter().enumerate() {
+        let Some(atom) = constraint.as_atom().filter(|atom| atom.signs == Signs::ZERO) else { continue };
+        for var in atom.poly.vars().into_iter().filter(|var| atom.poly.degree_in(*var) == 1) {
+            let coefficient = atom.poly.derivative(var);
+            let plausible = coefficient.degree() == 0
+                || atoms.iter().any(|fact| fact.is_strict() && coefficient.over(&fact.poly).is_some());
+            if plausible {
+                let age = if var.version() == 0 { u32::MAX } else { var.version() };
+                options.push((
+                    (coefficient.degree(), atom.poly.len() > 2, Reverse(equation), Reverse(age)),
+                    equation,
+                    var,
+                    &atom.poly,
+                ));
+            }
+        }
+    }
+    options.sort_by_key(|(rank, ..)| *rank);
+    let affordable = |var: Var, value: &Poly| {
+        let terms = |atom: &&Atom| {
+            (value.len() - 1).max(1).saturating_pow(atom.poly.degree_in(var).min(6)).saturating_mul(atom.poly.len())
+        };
+        atoms.iter().map(terms).max().unwrap_or(0) <= MAX_TERMS
+    };
+    let options = options.into_iter().filter(|(_, _, var, poly)| affordable(*var, poly));
+    options.take(4).map(|(_, equation, var, _)| ArithmeticRule::Eliminate { equation, var }).collect()
+}

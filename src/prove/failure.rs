@@ -1,0 +1,42 @@
+//! Why no proof was found.
+
+use crate::kernel::{Refusal, Sequent};
+use crate::logic::{Formula, Program};
+
+/// The obstacle that a search met.
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// An arithmetic obligation is false, or its truth depends on the value of `x/0`.
+    Falsifiable,
+    /// An arithmetic obligation was not decided in the time that it was given.
+    Undecided,
+    /// A worker could not start or died; with the cause.
+    Solver(String),
+    /// The kernel refused a step.
+    Refused(Refusal),
+    /// A loop's annotation fails in the `obligation` of one stage of the induction.
+    Invariant { invariant: Formula, stage: Stage, obligation: Sequent },
+    /// A loop has no annotation, and no invariant was found.
+    NoInvariant,
+    /// No invariant of this flow gives the postcondition; with the annotations that were not proved.
+    Flow { flow: Program, rejected: Vec<Formula> },
+    /// No run was found for a diamond, and no variant.
+    NoWitness,
+}
+
+/// A premise of loop induction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// The invariant holds on entry.
+    Entry,
+    /// The body preserves it.
+    Step,
+    /// It implies the postcondition.
+    Exit,
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Failure {
+        Failure::Refused(refusal)
+    }
+}

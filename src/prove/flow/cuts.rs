@@ -1,0 +1,114 @@
+//! A growing chain of differential cuts.
+
+use super::{Field, parts};
+use crate::kernel::{Goal, Refusal, Rule, Sequent, Theorem};
+use crate::logic::{Formula, Rate, Term, Var};
+use crate::prove::loops::is_old;
+use crate::prove::search::{Attempt, Chain};
+use crate::prove::{Failure, Search};
+use std::collections::BTreeMap;
+
+/// A goal about a flow, whose domain has been narrowed by the cuts made so far.
+pub struct Cuts {
+    chain: Chain,
+    open: Sequent,
+    /// For each variable that has occurred under `old`, the one that holds its initial value.
+    olds: BTreeMap<Var, Var>,
+    /// The cuts, as they were proposed.
+    made: Vec<Formula>,
+}
+
+impl Cuts {
+    pub fn new(sequent: &Sequent) -> Cuts {
+        Cuts {
+            chain: Chain::new(Goal::Valid(sequent.clone())),
+            open: sequent.clone(),
+            olds: BTreeMap::new(),
+            made: Vec::new(),
+        }
+    }
+
+    /// What is left to prove.
+    pub fn open(&self) -> &Sequent {
+        &self.open
+    }
+
+    /// The cuts so far.
+    pub fn made(&self) -> &[Formula] {
+        &self.made
+    }
+
+    /// The cuts after the first `skip` that speak only of the model's own variables.
+    pub fn pasteable(&self, skip: usize) -> Vec<Formula> {
+        self.made[skip..].iter().filter(|cut| cut.vars().iter().all(|var| var.version() == 0)).cloned().collect()
+    }
+
+    /// The whole proof, from one of what is left.
+    pub fn close(self, theorem: Theorem) -> Attempt {
+        self.chain.close(theorem)
+    }
+
+    fn extend(&mut self, rule: Rule, mut side: impl FnMut(&Sequent) -> Attempt) -> Result<(), Failure> {
+        self.chain.extend(rule, |goal| {
+            if let Goal::Valid(sequent) = goal { side(sequent) } else { Err(Refusal::Shape.into()) }
+        })?;
+        if let Goal::Valid(sequent) = self.chain.goal() {
+            self.open = sequent.clone();
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, rule: Rule) -> Result<(), Failure> {
+        self.extend(rule, |_| Err(Refusal::Shape.into()))
+    }
+
+    /// `formula` with a variable in place of each `old(e)`.
+    fn named(&mut self, formula: &Formula) -> Result<Formula, Failure> {
+        let Some(old) = formula.terms().find_map(|term| term.find(&is_old)) else { return Ok(formula.clone()) };
+        // A term is named through its variables, so that few names are needed.
+        let value = &old.operands()[0];
+        let mut names = BTreeMap::new();
+        for var in value.vars().intersection(&parts(&self.open)?.0.evolving()) {
+            let known = self.olds.get(var).copied();
+            let name = known.unwrap_or_else(|| self.open.names().fresh(*var));
+            if known.is_none() {
+                self.advance(Rule::Name(name, Term::Var(*var)))?;
+                self.olds.insert(*var, name);
+            }
+            names.insert(*var, Term::Var(name));
+        }
+        self.named(&formula.rewrite(&|term| (term == old).then(|| value.substitute(&names))))
+    }
+
+    /// Adds a clock if the flow has none and bounds by solutions could use one. Says whether it did.
+    pub fn ensure_clock(&mut self, field: &Field) -> bool {
+        let Ok((ode, _)) = parts(&self.open) else { return false };
+        let has_clock = ode.equations.iter().any(|equation| equation.rate == Rate::Exactly(Term::int(1)));
+        let clock = self.open.names().fresh(Var::new("clock"));
+        !has_clock && field.polynomial.is_none() && self.advance(Rule::Clock(clock)).is_ok()
+    }
+}
+
+impl Search<'_> {
+    /// Proves `invariant` and adds it to the domain.
+    pub(super) fn cut(&mut self, cuts: &mut Cuts, field: &Field, invariant: &Formula) -> Result<(), Failure> {
+        let named = cuts.named(invariant)?;
+        cuts.extend(Rule::Cut(named), |goal| {
+            self.prove_invariant(goal, field).or_else(|failure| {
+                if self.guessing { Err(failure) } else { self.by(goal, Rule::Weaken).map_err(|_| failure) }
+            })
+        })?;
+        cuts.made.push(invariant.clone());
+        Ok(())
+    }
+
+    /// The same, unless the domain implies `invariant` already. Says whether it was added.
+    pub(super) fn cut_if_new(&mut self, cuts: &mut Cuts, field: &Field, invariant: &Formula) -> Result<bool, Failure> {
+        let named = cuts.named(invariant)?;
+        let goal = cuts.open.concluding(&named.after(parts(&cuts.open)?.0.clone().into()));
+        if self.by(&goal, Rule::Weaken).is_ok() {
+            return Ok(false);
+        }
+        self.cut(cuts, field, invariant).map(|()| true)
+    }
+}

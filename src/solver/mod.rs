@@ -1,0 +1,15 @@
+//! The outside solvers: Z3 in worker processes, a second SMT solver, and linear programming.
+
+mod deadline;
+pub mod lp;
+mod pool;
+mod process;
+mod second;
+pub mod smtlib;
+mod worker;
+
+pub use deadline::Deadline;
+pub use pool::{Answer, Model, Pool, Query};
+pub use process::Launch;
+pub use second::{Opinion, SecondSolver};
+pub use worker::{Strategy, serve_standard_input};

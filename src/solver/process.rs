@@ -1,0 +1,93 @@
+//! One worker process, seen from the parent: started, asked, and killed.
+
+use super::Deadline;
+use super::worker::{self, Request, Response};
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+/// How often a waiting parent looks at its deadline.
+const POLL: Duration = Duration::from_millis(4);
+
+/// How workers are started.
+#[derive(Clone, Debug)]
+pub enum Launch {
+    /// Run this `brakepoint` binary with its hidden subcommand.
+    Program(PathBuf),
+    /// Fork. This needs no cooperation from a program that links the library.
+    Fork,
+}
+
+/// A running worker. Dropping it kills it.
+pub struct Worker {
+    pid: libc::pid_t,
+    stream: BufReader<UnixStream>,
+}
+
+impl Worker {
+    /// Starts a worker whose Z3 may use `megabytes`.
+    pub fn start(launch: &Launch, megabytes: u32) -> io::Result<Worker> {
+        let (ours, theirs) = UnixStream::pair()?;
+        ours.set_read_timeout(Some(POLL))?;
+        ours.set_write_timeout(Some(Duration::from_secs(2)))?;
+        let parent = std::process::id();
+        let pid = match launch {
+            Launch::Fork => fork(&theirs, megabytes, parent)?,
+            Launch::Program(program) => {
+                let mut command = Command::new(program);
+                command.args(["worker", &megabytes.to_string(), &parent.to_string()]);
+                command.stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).stderr(Stdio::null());
+                // `Drop` waits for it.
+                command.spawn()?.id() as libc::pid_t
+            }
+        };
+        Ok(Worker { pid, stream: BufReader::new(ours) })
+    }
+
+    /// Sends `request` and waits for the response. After an error the worker must be dropped.
+    pub fn ask(&mut self, request: &Request, deadline: &Deadline) -> io::Result<Response> {
+        self.stream.get_mut().write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
+        let mut line = Vec::new();
+        loop {
+            match self.stream.read_until(b'\n', &mut line) {
+                Ok(_) => return Ok(serde_json::from_slice(&line)?),
+                Err(error) if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
+                    return Err(error);
+                }
+                Err(_) if deadline.has_passed() => return Err(ErrorKind::TimedOut.into()),
+                Err(_) => {}
+            }
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // SAFETY: the process is our child and has not been waited for, so the number is still its own.
+        unsafe {
+            libc::kill(self.pid, libc::SIGKILL);
+            libc::waitpid(self.pid, std::ptr::null_mut(), 0);
+        }
+    }
+}
+
+fn fork(stream: &UnixStream, megabytes: u32, parent: u32) -> io::Result<libc::pid_t> {
+    // SAFETY: the child never returns from here and shares nothing with the other threads but the allocator,
+    // which prepares for a fork. Should it block on a lock all the same, it is killed at its time limit.
+    unsafe {
+        match libc::fork() {
+            -1 => Err(io::Error::last_os_error()),
+            0 => {
+                // A copy of a descriptor here would keep the host's files and pipes open.
+                let highest = libc::sysconf(libc::_SC_OPEN_MAX).clamp(256, 4096) as libc::c_int;
+                (0..highest).filter(|fd| *fd != stream.as_raw_fd()).for_each(|fd| _ = libc::close(fd));
+                _ = std::panic::catch_unwind(|| worker::serve(stream, megabytes, parent));
+                libc::_exit(0)
+            }
+            pid => Ok(pid),
+        }
+    }
+}
