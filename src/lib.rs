@@ -1,5 +1,33 @@
+//! A model checker for hybrid systems such as trains and their controllers.
+//!
+//! [`load`] reads the properties of specs and KeYmaera X archives, and a [`Checker`] gives each a verdict.
+//!
+//! ```
+//! use brakepoint::{Checker, Options, Selection, Verdict, load};
+//!
+//! let properties = load(&["specs/stop.yaml"], &Selection::default())?;
+//! let checker = Checker::new(Options::default());
+//! assert_eq!(checker.check(&properties[0])?.verdict, Verdict::Proved);
+//!
+//! let coasting = checker.check(&properties[1])?;
+//! assert_eq!(coasting.verdict, Verdict::Refuted);
+//! assert_eq!(coasting.counterexample.unwrap().violated.condition, "p <= e");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod check;
+mod cli;
+mod falsify;
 mod input;
 mod kernel;
 mod logic;
 mod prove;
+mod report;
 mod solver;
+
+pub use check::{CheckError, Checker, FoundInvariant, Options, Outcome, Reason, Steps, Verdict};
+#[doc(hidden)]
+pub use cli::main;
+pub use input::{Expected, InputError, Property, Selection, Trace, TraceStep, Violation, load};

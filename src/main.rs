@@ -1,1 +1,5 @@
-fn main() {}
+//! The `brakepoint` command.
+
+fn main() -> std::process::ExitCode {
+    brakepoint::main()
+}

@@ -11,7 +11,9 @@ use std::path::Path;
 /// A counterexample with all that is needed to confirm it again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Trace {
+    /// The version of this format: 1.
     pub format: u32,
+    /// The name of the property.
     pub name: String,
     /// The refuted claim, with its assumptions and with every definition expanded.
     pub claim: String,
@@ -23,13 +25,16 @@ pub struct Trace {
     pub decisions: Option<Vec<Decision>>,
     /// The initial state, then the state after each statement.
     pub steps: Vec<TraceStep>,
+    /// What fails at the end.
     pub violated: Violation,
 }
 
 /// A statement and the state after it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TraceStep {
+    /// The statement that was run, or `initial state`.
     pub statement: String,
+    /// How long a flow lasted, exactly.
     pub duration: Option<String>,
     /// Exact numbers; for a name under `enclosure`, one number inside its bounds.
     pub state: IndexMap<String, String>,
@@ -41,6 +46,7 @@ pub struct TraceStep {
 /// The condition that fails at the end of the run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Violation {
+    /// The part of the claim that is false in the last state.
     pub condition: String,
     /// The values of its variables and of the terms that it compares.
     pub values: IndexMap<String, String>,

@@ -24,7 +24,7 @@ mod tests;
 
 pub use approximate::sufficient;
 pub use arithmetic::{Certificate, Product, System};
-pub use counterexample::{Counterexample, Evidence, Prover, Step};
+pub use counterexample::{Counterexample, Evidence, Step};
 pub use differential::Rank;
 pub use evaluate::{Rejection, State, value};
 pub use rule::{ArithmeticRule, Refusal, Rule};

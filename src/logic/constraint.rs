@@ -66,11 +66,6 @@ pub struct Atom {
 }
 
 impl Atom {
-    /// The atom that holds exactly when this one does not.
-    pub fn negated(&self) -> Atom {
-        Atom { poly: self.poly.clone(), signs: self.signs.complement() }
-    }
-
     /// Whether the atom excludes zero.
     pub fn is_strict(&self) -> bool {
         !self.signs.allows(Ordering::Equal)

@@ -109,7 +109,7 @@ fn factors(constraints: &[Constraint], reach: Reach) -> Vec<Factor> {
         .collect();
     let mut roots = vars.iter().filter(|var| !signed.contains(var)).map(|var| Poly::from(*var)).collect_vec();
     found.extend(roots.iter().filter(|_| has_equation).map(|var| (Origin::Variable, var.clone(), false)));
-    for (a, b) in vars.iter().tuple_combinations().filter(|_| reach.slack > 0 && vars.len() <= 12) {
+    for [a, b] in vars.iter().array_combinations().filter(|_| reach.slack > 0 && vars.len() <= 12) {
         if !gradings.is_empty() && dimension(&Monomial::power(*a, 1)) == dimension(&Monomial::power(*b, 1)) {
             roots.extend([&Poly::from(*a) - &Poly::from(*b), &Poly::from(*a) + &Poly::from(*b)]);
         }

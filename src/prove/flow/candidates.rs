@@ -184,7 +184,7 @@ fn darboux_signs(found: &[Darboux], samples: &Samples) -> Vec<Formula> {
     for darboux in found.iter().filter(|darboux| darboux.cofactor.degree() == 0) {
         candidates.extend(level_sets(&darboux.poly, &Poly::constant(1), samples));
     }
-    for (a, b) in found.iter().tuple_combinations().filter(|(a, b)| a.cofactor == b.cofactor).take(6) {
+    for [a, b] in found.iter().array_combinations().filter(|[a, b]| a.cofactor == b.cofactor).take(6) {
         candidates.extend([level_sets(&a.poly, &b.poly, samples), level_sets(&b.poly, &a.poly, samples)].concat());
     }
     candidates

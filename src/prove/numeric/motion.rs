@@ -1,7 +1,7 @@
 //! Numerical integration, by the classical Runge-Kutta method with step doubling.
 
 use super::{Condition, Function, Space, Vector};
-use crate::logic::{Ode, Rate};
+use crate::logic::{Ode, Rate, Rational, number};
 
 const TOLERANCE: f64 = 1e-8;
 /// A run ends when a coordinate grows past this.
@@ -75,5 +75,23 @@ impl Motion {
             }
         }
         points
+    }
+
+    /// The instant with the shortest exact time that is in the domain and close to the point at `index` of a
+    /// trajectory. At its end that is the edge of the domain, if the edge is at such a time.
+    pub fn round_instant(&self, points: &[(f64, Vector)], index: usize, mix: f64) -> Option<(Rational, Vector)> {
+        let (time, _) = points[index];
+        let gap = time - points[index.saturating_sub(1)].0;
+        let edge = (index + 1 == points.len()).then(|| number::simplest_near(time, time / 1500.0)).flatten();
+        let shorter = (1..=6).filter_map(|digits| number::rounded(time - gap / 2.0, digits));
+        let close = |near: &Rational| (time - gap..=time).contains(&number::to_float(near));
+        edge.into_iter().chain(shorter.filter(close)).find_map(|exact| {
+            let (time, point) = &points[index];
+            let there = self.step(point, number::to_float(&exact) - time, mix);
+            // Rounding errors must not hide that a clock has reached its bound exactly.
+            let there: Vector =
+                there.iter().map(|x| if x.abs() < 1e3 { (x * 1e12).round() / 1e12 } else { *x }).collect();
+            self.domain.holds(&there).then_some((exact, there))
+        })
     }
 }

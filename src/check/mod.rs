@@ -1,0 +1,161 @@
+//! Gives each property a verdict, by running the searches for a proof and for a counterexample side by side.
+
+mod cross_check;
+mod outcome;
+mod race;
+mod reason;
+pub mod trace;
+
+pub use cross_check::obligations;
+pub use outcome::{FoundInvariant, Outcome, Steps, Verdict};
+pub use race::{Finding, Proof};
+pub use reason::Reason;
+
+use crate::input::{Expected, Property};
+use crate::logic::{Formula, deep_thread, with_deep_stack};
+use crate::solver::{Launch, Pool};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+/// Limits and choices for a [`Checker`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The time for each property. The default is 30 seconds.
+    pub timeout: Duration,
+    /// The most iterations of each loop in a counterexample. By default, 8 are searched in full, and longer
+    /// runs by simulation.
+    pub depth: Option<usize>,
+    /// How many properties are checked at once. The default is the number of cores.
+    pub jobs: usize,
+    /// Whether annotations are used. They are by default.
+    pub hints: bool,
+    /// The memory of each Z3 worker, in megabytes. The default is 2048.
+    pub memory: u32,
+    /// The command line of a second SMT solver that is asked about every step that rests on Z3.
+    pub cross_check: Option<String>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
+        Options { timeout: Duration::from_secs(30), depth: None, jobs, hints: true, memory: 2048, cross_check: None }
+    }
+}
+
+/// Why a check gave no verdict at all, not even `unknown`.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CheckError {
+    /// The second solver could not be run; with the cause.
+    #[error("the second solver could not be used: {0}")]
+    SecondSolver(String),
+    /// The second solver found a solution where Z3 found none; with the query in SMT-LIB.
+    #[error("the second solver disagrees with Z3, which says `unsat` to this query:\n{0}")]
+    Disagreement(String),
+    /// A search crashed or could not start; with the cause.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+/// Checks properties. It owns a pool of Z3 worker processes, which end when it is dropped.
+pub struct Checker {
+    pool: Arc<Pool>,
+    options: Options,
+}
+
+impl Checker {
+    /// A checker whose workers are forked from this process when they are first needed.
+    pub fn new(options: Options) -> Checker {
+        Checker::launching(Launch::Fork, options)
+    }
+
+    pub(crate) fn launching(launch: Launch, options: Options) -> Checker {
+        Checker { pool: Pool::new(launch, options.memory).into(), options }
+    }
+
+    pub(crate) fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Checks one property.
+    ///
+    /// # Errors
+    /// Only for what is no fault of the property; running out of time or memory is the verdict `unknown`.
+    pub fn check(&self, property: &Property) -> Result<Outcome, CheckError> {
+        with_deep_stack(|| self.examine(property).map(|(outcome, _)| outcome))
+    }
+
+    /// The outcome, with the proof if there is one. It must be called on a deep stack.
+    pub(crate) fn examine(&self, property: &Property) -> Result<(Outcome, Option<Proof>), CheckError> {
+        let start = Instant::now();
+        let finding = match &property.claim {
+            Ok(claim) => self.decide(claim, property.expected)?,
+            Err(error) if error.is_unsupported() => Finding::Unknown(Reason::Unsupported(error.summary())),
+            Err(error) => Finding::Unknown(Reason::BadInput(error.summary())),
+        };
+        let mut outcome = Outcome::of(property, &finding);
+        let proof = if let Finding::Proved(proof) = &finding { Some(proof.clone()) } else { None };
+        if let Some(command) = &self.options.cross_check {
+            outcome.warnings.extend(cross_check::run(command, finding.theorems(), self.options.timeout)?);
+        }
+        outcome.seconds = start.elapsed().as_secs_f64();
+        Ok((outcome, proof))
+    }
+
+    /// Proves or refutes `claim`. What is `expected` only decides which search starts first.
+    pub(crate) fn decide(&self, claim: &Formula, expected: Expected) -> Result<Finding, CheckError> {
+        let claim = if self.options.hints { claim.clone() } else { claim.without_hints() };
+        race::run(claim, expected, &self.pool, &self.options)
+    }
+
+    /// Checks several properties at once, and hands their outcomes to `report` in the order given.
+    ///
+    /// # Errors
+    /// The first error of [`Checker::check`] or of `report`. No further property is started after it.
+    pub fn check_all<E: From<CheckError>>(
+        &self,
+        properties: &[Property],
+        mut report: impl FnMut(Outcome) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let jobs = self.options.jobs.clamp(1, properties.len().max(1));
+        self.pool.prepare(jobs);
+        let next = AtomicUsize::new(0);
+        std::thread::scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            for _ in 0..jobs {
+                let (sender, next) = (sender.clone(), &next);
+                let job = move || loop {
+                    let index = next.fetch_add(1, Ordering::Relaxed);
+                    let result =
+                        properties.get(index).map(|property| self.examine(property).map(|(outcome, _)| outcome));
+                    if result.is_none_or(|result| sender.send((index, result)).is_err()) {
+                        break;
+                    }
+                };
+                deep_thread().spawn_scoped(scope, job).map_err(|error| CheckError::Internal(error.to_string()))?;
+            }
+            drop(sender);
+            let (mut waiting, mut due) = (std::collections::BTreeMap::new(), 0);
+            for (index, result) in receiver {
+                waiting.insert(index, result);
+                while let Some(result) = waiting.remove(&due) {
+                    report(result?)?;
+                    due += 1;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Drop for Checker {
+    fn drop(&mut self) {
+        self.pool.close();
+    }
+}
