@@ -123,7 +123,7 @@ impl Builder<'_> {
         for assumption in fields.list("assume")? {
             self.assumptions.push((instance.prefix.clone(), assumption.expr()?));
         }
-        fields.list("include")?.iter().try_for_each(|entry| self.add_include(entry, &instance.prefix))?;
+        fields.list("include")?.iter().try_for_each(|entry| self.add_include(entry, instance))?;
         for (key, value) in fields.entries("define")? {
             self.define(key, Body::Expr(value.expr()?), &instance.prefix)?;
         }
@@ -181,15 +181,16 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn add_include(&mut self, entry: &Node, outer: &str) -> Result<()> {
-        let unprefixed = Instance { prefix: outer.to_owned(), outer, shared: &[] };
+    /// An include without a prefix is part of `host`, and shares what that shares.
+    fn add_include(&mut self, entry: &Node, host: &Instance) -> Result<()> {
+        let outer = host.prefix.as_str();
         if !entry.is_map() {
-            return self.include(entry, &unprefixed);
+            return self.include(entry, host);
         }
         let fields = entry.fields(&["model", "as", "count", "share"])?;
         let (reference, shared) = (fields.require("model")?, fields.list("share")?);
         if ["as", "count", "share"].iter().all(|key| fields.get(key).is_none()) {
-            return self.include(reference, &unprefixed);
+            return self.include(reference, host);
         }
         let label = fields.require("as")?;
         let family = format!("{outer}{}", name(label)?);
