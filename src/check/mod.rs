@@ -79,10 +79,6 @@ impl Checker {
         &self.pool
     }
 
-    pub(crate) fn options(&self) -> &Options {
-        &self.options
-    }
-
     /// Checks one property.
     ///
     /// # Errors

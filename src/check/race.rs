@@ -6,7 +6,7 @@ use crate::input::Expected;
 use crate::kernel::{Counterexample, Sequent, Theorem};
 use crate::logic::{Formula, deep_thread};
 use crate::prove::{Discovery, Failure, Search, Vacuity};
-use crate::solver::{Deadline, Pool};
+use crate::solver::{Deadline, Pool, lower_thread_priority};
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
@@ -61,7 +61,13 @@ pub fn run(claim: Formula, expected: Expected, pool: &Arc<Pool>, options: &Optio
     };
     let mut refuter = Some({
         let (claim, pool, deadline, depth) = (claim.clone(), pool.clone(), refuting.clone(), options.depth);
-        move || Message::Refuter(Refuter::new(&claim, &pool, deadline).run(depth))
+        move || {
+            let background = expected == Expected::Proved;
+            if background {
+                lower_thread_priority();
+            }
+            Message::Refuter(Refuter::new(&claim, &pool.private(background), deadline).run(depth))
+        }
     });
     spawn(prover, &sender)?;
     let last_call = Deadline::after(options.timeout.saturating_add(GRACE));

@@ -91,6 +91,7 @@ impl Builder<'_> {
         let folder = Path::new(&reference.span.source.name).parent().unwrap_or(Path::new(""));
         let path = folder.join(reference.text()?.replace('\\', "/"));
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let path = super::source::shortened(path);
         if self.open.contains(&identity) {
             return Err(reference.span.error("this model includes itself", "break the cycle of includes"));
         }

@@ -4,7 +4,7 @@ use super::{InputError, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 /// The largest file that is read, in bytes.
@@ -92,4 +92,16 @@ impl Span {
     pub fn unsupported(&self, construct: impl Into<String>) -> InputError {
         InputError::unsupported(construct.into()).at(self)
     }
+}
+
+/// `specs/../models/a.yaml` as `models/a.yaml`, unless a link makes those two different files.
+pub fn shortened(path: PathBuf) -> PathBuf {
+    let mut short = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::ParentDir if short.file_name().is_some() => _ = short.pop(),
+            part => short.push(part),
+        }
+    }
+    if short.canonicalize().ok() == path.canonicalize().ok() { short } else { path }
 }

@@ -122,11 +122,6 @@ impl Node {
         matches!(*self.content, Content::Map(_))
     }
 
-    /// Whether this is a sequence.
-    pub fn is_list(&self) -> bool {
-        matches!(*self.content, Content::List(_))
-    }
-
     /// Whether this is a mapping with `key`.
     pub fn has(&self, key: &str) -> bool {
         matches!(&*self.content, Content::Map(entries) if entries.iter().any(|(k, _)| k.as_text() == Some(key)))

@@ -2,6 +2,7 @@
 
 use super::Refusal;
 use crate::logic::{Atom, Constraint, Poly, Rational, Signs, TooLarge, Var, number};
+
 use std::collections::HashMap;
 use std::convert::Infallible;
 use std::sync::Arc;

@@ -38,6 +38,12 @@ impl<'a> Flow<'a> {
         self.sequent.concluding(&post.clone().after(ode.into()))
     }
 
+    /// No divisor is zero in the rates that `p'` uses. Of the other variables only continuity is needed.
+    fn rates_defined(&self, p: &Term) -> Formula {
+        let vars = p.vars();
+        Formula::defined(self.ode.equations.iter().filter(|e| vars.contains(&e.var)).flat_map(|e| e.rate.terms()))
+    }
+
     /// For a postcondition that is one comparison: `p` and `~`, one of `>`, `>=`, `=` and `!=`, such that
     /// it says `p ~ 0`; then `p'`, and what is known of the rates in it.
     fn comparison(&mut self) -> Result<(Term, Relation, Term, Formula), Refusal> {
@@ -105,7 +111,7 @@ pub fn by_clock(sequent: &Sequent, clock: Var) -> Result<Vec<Sequent>, Refusal> 
     Ok(vec![flow.with(timed, flow.post).assuming(&Formula::sign(clock, Relation::Eq))])
 }
 
-/// For `P` of the form `p ~ 0` and a cofactor `g`, from `G, Q |- P`, `D |- no divisor in p, g or f is 0` and
+/// For `P` of the form `p ~ 0` and a cofactor `g`, from `G, Q |- P`, `D |- no divisor in p, g or p' is 0` and
 ///
 /// ```text
 /// D, p > 0  |- p' >= g*p    for >          D, p != 0 |- p' = g*p    for = and !=
@@ -113,7 +119,7 @@ pub fn by_clock(sequent: &Sequent, clock: Var) -> Result<Vec<Sequent>, Refusal> 
 /// ```
 ///
 /// `g` is continuous, so by Grönwall's lemma `p` can neither reach zero from the side assumed, nor leave
-/// zero for it. With `g = 0` this is differential induction. For `>` and `!=`, the divisors of `f` need
+/// zero for it. With `g = 0` this is differential induction. For `>` and `!=`, the divisors of `p'` need
 /// only be shown not to vanish under `P`, as no other state is passed.
 pub fn by_darboux(sequent: &Sequent, cofactor: &Term) -> Result<Vec<Sequent>, Refusal> {
     let mut flow = Flow::of(sequent)?;
@@ -125,15 +131,14 @@ pub fn by_darboux(sequent: &Sequent, cofactor: &Term) -> Result<Vec<Sequent>, Re
         Relation::Ne => (Relation::Ne, Relation::Eq, flow.post.clone()),
         _ => (Relation::Ne, Relation::Eq, Formula::Bool(true)),
     };
-    let defined =
-        Formula::and([Formula::defined([&p, cofactor]), passed.implies(Formula::defined(flow.ode.rate_terms()))]);
+    let defined = Formula::and([Formula::defined([&p, cofactor]), passed.implies(flow.rates_defined(&p))]);
     let any_instant = flow.any_instant();
     let grows = Formula::compare(derivative, growth, cofactor.clone() * p.clone());
     let step = any_instant.assuming(&rates).assuming(&Formula::sign(p, side)).concluding(&grows);
     Ok(vec![flow.initially().concluding(flow.post), any_instant.concluding(&defined), step])
 }
 
-/// For `P` of the form `p > 0` or `p >= 0`, from `G, Q |- P`, `D |- no divisor in p or f is 0` and
+/// For `P` of the form `p > 0` or `p >= 0`, from `G, Q |- P`, `D |- no divisor in p or p' is 0` and
 /// `D, p = 0 |- p' > 0` (Prajna and Jadbabaie, 2004). Every rate needs both bounds: then `p'` is positive
 /// near the boundary as well, and `p` can cross it only upwards.
 pub fn by_barrier(sequent: &Sequent) -> Result<Vec<Sequent>, Refusal> {
@@ -143,7 +148,7 @@ pub fn by_barrier(sequent: &Sequent) -> Result<Vec<Sequent>, Refusal> {
     if !matches!(relation, Relation::Gt | Relation::Ge) || flow.ode.equations.iter().any(unbounded) {
         return Err(Refusal::SideCondition);
     }
-    let defined = Formula::defined(flow.ode.rate_terms().chain([&p]));
+    let defined = Formula::and([Formula::defined([&p]), flow.rates_defined(&p)]);
     let any_instant = flow.any_instant();
     let on_boundary = any_instant.assuming(&rates).assuming(&Formula::sign(p, Relation::Eq));
     let step = on_boundary.concluding(&Formula::sign(derivative, Relation::Gt));

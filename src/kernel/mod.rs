@@ -10,6 +10,7 @@ mod differential;
 mod enclosure;
 mod evaluate;
 mod exact_flow;
+mod instance;
 mod program;
 mod projection;
 mod replay;

@@ -44,6 +44,25 @@ pub fn by_unfolding(sequent: &Sequent) -> Result<Vec<Sequent>, Refusal> {
     Ok(conclusions.iter().map(|conclusion| sequent.concluding(conclusion)).collect())
 }
 
+/// `G |- <a> P` from `G |- <b> P`, where `b` is `a` with `choices` giving, in reading order, the branch of each
+/// `++` and the count of each loop. Every run of `b` is a run of `a`.
+pub fn by_path(sequent: &Sequent, choices: &[usize]) -> Result<Vec<Sequent>, Refusal> {
+    fn along(program: &Program, choices: &mut std::slice::Iter<usize>) -> Option<Program> {
+        let steps: Option<Vec<Program>> = match program {
+            Program::Sequence(steps) => steps.iter().map(|step| along(step, choices)).collect(),
+            Program::Choice(branches) => return along(branches.get(*choices.next()?)?, choices),
+            Program::Loop(repeat) => {
+                (0..*choices.next().filter(|count| **count <= 64)?).map(|_| along(&repeat.body, choices)).collect()
+            }
+            other => return Some(other.clone()),
+        };
+        steps.map(Program::sequence)
+    }
+    let Formula::Diamond(program, post) = sequent.conclusion() else { return Err(Refusal::Shape) };
+    let path = along(program, &mut choices.iter()).ok_or(Refusal::Shape)?;
+    Ok(vec![sequent.concluding(&Formula::clone(post).after_some(path))])
+}
+
 /// `G |- [a] P` from `G |- [a] Q` for each `Q` in `parts`. Every conjunct of `P` is a conjunct of a part.
 pub fn by_splitting(sequent: &Sequent, parts: &[Formula]) -> Result<Vec<Sequent>, Refusal> {
     let Formula::Box(program, post) = sequent.conclusion() else { return Err(Refusal::Shape) };

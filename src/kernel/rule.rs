@@ -1,6 +1,8 @@
 //! The list of all proof rules. Each is stated in full at the function that it calls.
 
-use super::{Certificate, Goal, Rank, Sequent, System, approximate, differential, program, projection, translate};
+use super::{
+    Certificate, Goal, Rank, Sequent, System, approximate, differential, instance, program, projection, translate,
+};
 use crate::logic::{Atom, Formula, NotRational, Term, TooLarge, Var, VarSet, Variant};
 
 /// A proof rule with its arguments. Indices count a sequent's assumptions from 0.
@@ -17,7 +19,9 @@ pub enum Rule {
     Keep(Vec<usize>),
     Name(Var, Term),
     Abbreviate(Var, Term),
+    Rename(Vec<(Var, Var)>),
     Unfold,
+    Path(Vec<usize>),
     SplitBox(Vec<Formula>),
     Project(VarSet),
     Induction(Formula),
@@ -43,6 +47,7 @@ pub enum ArithmeticRule {
     Split(Atom),
     Simplify(Vec<usize>),
     Eliminate { equation: usize, var: Var },
+    Instantiate,
     Certificate(Certificate),
 }
 
@@ -103,7 +108,9 @@ impl Rule {
             Rule::Keep(indices) => sequent.by_keeping(indices),
             Rule::Name(var, term) => sequent.by_naming(*var, term, false),
             Rule::Abbreviate(var, term) => sequent.by_naming(*var, term, true),
+            Rule::Rename(names) => sequent.by_renaming(&names.iter().copied().collect()),
             Rule::Unfold => program::by_unfolding(sequent),
+            Rule::Path(choices) => program::by_path(sequent, choices),
             Rule::SplitBox(parts) => program::by_splitting(sequent, parts),
             Rule::Project(vars) => projection::by_projection(sequent, vars),
             Rule::Induction(invariant) => program::by_induction(sequent, invariant),
@@ -130,6 +137,7 @@ impl ArithmeticRule {
             ArithmeticRule::Split(atom) => system.by_splitting(atom),
             ArithmeticRule::Simplify(facts) => system.by_simplifying(facts),
             ArithmeticRule::Eliminate { equation, var } => system.by_eliminating(*equation, *var),
+            ArithmeticRule::Instantiate => instance::by_instantiating(system),
             ArithmeticRule::Certificate(certificate) => system.by_certificate(certificate),
         }
     }

@@ -117,6 +117,16 @@ impl Sequent {
         Ok(vec![Sequent { assumptions: kept.ok_or(Refusal::Shape)?, ..self.clone() }])
     }
 
+    /// `G |- P` from the same with every variable, free or bound, under its new name. No two may get the same.
+    pub(super) fn by_renaming(&self, names: &BTreeMap<Var, Var>) -> Result<Vec<Sequent>, Refusal> {
+        let vars: VarSet = self.assumptions.iter().chain([&self.conclusion]).flat_map(Formula::vars).collect();
+        if vars.iter().map(|var| *names.get(var).unwrap_or(var)).collect::<VarSet>().len() < vars.len() {
+            return Err(Refusal::NotFresh);
+        }
+        let assumptions = self.assumptions.iter().map(|assumption| assumption.rename(names)).collect();
+        Ok(vec![Sequent { assumptions, conclusion: self.conclusion.rename(names) }])
+    }
+
     /// `G |- P` from `G', x = e |- P'`, where `x` occurs in none of `G`, `P` and `e`. With `abbreviate`,
     /// `x` replaces `e` in the formulas that have no quantifier or program.
     pub(super) fn by_naming(&self, var: Var, term: &Term, abbreviate: bool) -> Result<Vec<Sequent>, Refusal> {

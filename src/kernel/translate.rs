@@ -14,6 +14,9 @@ pub fn by_translation(sequent: &Sequent) -> Result<System, Refusal> {
     }
     let assumptions = sequent.assumptions().iter().filter(|assumption| assumption.is_first_order()).cloned();
     let denial = Formula::and(assumptions.chain([sequent.conclusion().negated()]));
+    if denial.vars().iter().any(|var| var.is_bound()) {
+        return Err(Refusal::NotFresh);
+    }
     Ok(System::new([translate(&denial, &mut sequent.names())?]))
 }
 

@@ -283,7 +283,7 @@ impl Formula {
         self.map(&|term| term.rewrite(&mut |term| replace(term)), &|var| var)
     }
 
-    /// Renames every occurrence, bound or free. The new names must not occur yet.
+    /// Renames every occurrence, bound or free, all at once. No two variables may end with the same name.
     pub fn rename(&self, names: &BTreeMap<Var, Var>) -> Formula {
         let new = |var: Var| names.get(&var).copied();
         let mut affected = false;

@@ -64,7 +64,9 @@ impl Search<'_> {
         let unrolls = unrolls(sequent.conclusion(), true) || sequent.assumptions().iter().any(|f| unrolls(f, false));
         let depths = [1, 2, 3, 6, 12].into_iter().zip([0, 0, 1, 2, 3]).take(if unrolls { usize::MAX } else { 1 });
         self.first_of(depths, Failure::NoWitness, |search, (depth, effort)| match search.affords(effort) {
-            true => search.by(sequent, Rule::Approximate { depth }),
+            true => {
+                search.prove_by_one_path(sequent, depth).or_else(|_| search.by(sequent, Rule::Approximate { depth }))
+            }
             false => Err(Failure::NoWitness),
         })
     }

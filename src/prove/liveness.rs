@@ -9,6 +9,8 @@ use itertools::Itertools;
 
 /// The most witnesses that are tried for one quantifier.
 const MAX_WITNESSES: usize = 6;
+/// The most paths that are tried one by one for a diamond.
+const MAX_PATHS: usize = 64;
 
 impl Search<'_> {
     /// Proves a diamond, or a disjunction or existential claim with a program in it.
@@ -59,6 +61,16 @@ impl Search<'_> {
         attempt.map_err(|failure| if matches!(failure, Failure::Falsifiable) { Failure::NoWitness } else { failure })
     }
 
+    /// Proves a diamond by one way through its choices, with up to `depth` iterations of each loop.
+    pub(super) fn prove_by_one_path(&mut self, sequent: &Sequent, depth: usize) -> Attempt {
+        let Formula::Diamond(program, _) = sequent.conclusion() else { return Err(Failure::Undecided) };
+        let paths = Some(paths(program, depth)).filter(|paths| paths.len() > 1).unwrap_or_default();
+        let follow = |search: &mut Self, path| {
+            search.by_with(sequent, Rule::Path(path), |search, _, rest| search.by(rest, Rule::Approximate { depth }))
+        };
+        self.guess(|search| search.first_of(paths, Failure::Undecided, follow)).map_err(|_| Failure::Undecided)
+    }
+
     /// Proves an existential conclusion by trying values at the edges of its conditions, and a disjunction
     /// with existential parts by trying those.
     pub(super) fn find_witness(&mut self, sequent: &Sequent, failure: Failure) -> Attempt {
@@ -69,6 +81,25 @@ impl Search<'_> {
         };
         self.first_of(rules, Failure::NoWitness, |search, rule| search.by(sequent, rule)).map_err(|_| failure)
     }
+}
+
+/// The first ways through `program`, as [`Rule::Path`] takes them.
+fn paths(program: &Program, depth: usize) -> Vec<Vec<usize>> {
+    let then = |before: Vec<Vec<usize>>, step: &Program| {
+        let joined = before.into_iter().cartesian_product(paths(step, depth)).map(|(a, b)| [a, b].concat());
+        joined.take(MAX_PATHS).collect_vec()
+    };
+    let all = match program {
+        Program::Sequence(steps) => steps.iter().fold(vec![Vec::new()], then),
+        Program::Choice(branches) => {
+            branches.iter().enumerate().map(|(index, branch)| then(vec![vec![index]], branch)).concat()
+        }
+        Program::Loop(repeat) => {
+            (1..=depth).map(|count| std::iter::repeat_n(&repeat.body, count).fold(vec![vec![count]], then)).concat()
+        }
+        _ => vec![Vec::new()],
+    };
+    all.into_iter().take(MAX_PATHS).collect()
 }
 
 /// The distance to each inequality of `post`, falling by 1 or by a positive constant.

@@ -10,6 +10,7 @@ pub mod numeric;
 mod relevance;
 mod search;
 mod slicing;
+mod symmetry;
 mod vacuity;
 
 pub use failure::{Failure, Stage};

@@ -2,6 +2,7 @@
 
 use super::Failure;
 use super::arithmetic::Memory;
+use super::symmetry::Precedent;
 use crate::kernel::{Goal, Inference, Refusal, Rule, Sequent, System, Theorem};
 use crate::logic::{Formula, Program};
 use crate::solver::{Deadline, Pool};
@@ -36,14 +37,26 @@ pub struct Search<'a> {
     pub(super) sliced: bool,
     pub(super) memory: HashMap<System, Memory>,
     pub(super) proved: HashMap<Sequent, Theorem>,
+    pub(super) precedents: HashMap<Goal, Precedent>,
     discoveries: Vec<(Goal, Discovery)>,
 }
 
 impl<'a> Search<'a> {
     /// A search that asks `pool` and stops at `deadline`.
     pub fn new(pool: &'a Pool, deadline: Deadline) -> Search<'a> {
-        let (memory, proved, discoveries) = Default::default();
-        Search { pool, deadline, effort: 0, shortfalls: 0, guessing: false, sliced: false, memory, proved, discoveries }
+        let (memory, proved, precedents, discoveries) = Default::default();
+        Search {
+            pool,
+            deadline,
+            effort: 0,
+            shortfalls: 0,
+            guessing: false,
+            sliced: false,
+            memory,
+            proved,
+            precedents,
+            discoveries,
+        }
     }
 
     /// Tries to prove `sequent`, in rounds, until no further round can help or time is up. `after_round` is

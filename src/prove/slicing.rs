@@ -112,8 +112,13 @@ impl Search<'_> {
         }
         let dependencies = Dependencies::of(program);
         let mut groups: IndexMap<VarSet, Vec<Formula>> = IndexMap::new();
-        for conjunct in post.conjuncts() {
-            groups.entry(dependencies.cone(conjunct.free_vars(), 0)).or_default().push(conjunct.clone());
+        let cones = post.conjuncts().iter().map(|conjunct| dependencies.cone(conjunct.free_vars(), 0)).collect_vec();
+        // Conjuncts about the same bodies stay together: along a flow, one may be an invariant only within another.
+        let bodies = cones.iter().map(|cone| cone & &dependencies.evolving).collect_vec();
+        for (conjunct, own) in post.conjuncts().iter().zip(&bodies) {
+            let relates = (&conjunct.free_vars() & own).len() > 1;
+            let widest = bodies.iter().filter(|other| relates && own.is_subset(other)).max_by_key(|other| other.len());
+            groups.entry(widest.unwrap_or(own).clone()).or_default().push(conjunct.clone());
         }
         let assumptions = sequent.assumptions().iter().map(Formula::vars).collect_vec();
         let parts = groups.into_values().map(Formula::and).collect_vec();
@@ -151,7 +156,7 @@ impl Search<'_> {
         let kept = relevance::near(assumptions, cone.clone(), 2);
         self.by_with(sequent, Rule::Project(cone), |search, _, slice| match slice.conclusion() {
             Formula::Box(program, _) if !search.affords_paths(program) => Err(Failure::Undecided),
-            _ => search.by(slice, Rule::Keep(kept.clone())),
+            _ => search.by_with(slice, Rule::Keep(kept.clone()), |search, _, small| search.prove_once(small)),
         })
     }
 

@@ -83,7 +83,9 @@ pub fn readable(text: &str, enclosed: bool) -> String {
     let Some(value) = number::parse(text) else { return text.to_owned() };
     let exact = number::show(&value);
     match number::rounded(number::to_float(&value), 6) {
-        Some(near) if enclosed || exact.len() > 16 => format!("~{}", number::to_float(&near)),
+        Some(near) if enclosed || exact.len() > 16 => {
+            format!("~{}", number::decimal(&near).unwrap_or_else(|| format!("{:.5e}", number::to_float(&near))))
+        }
         _ => exact,
     }
 }
@@ -116,8 +118,12 @@ fn run(trace: &Trace, indent: &str, most: usize) -> String {
     let given = trace.steps.iter().take(1).flat_map(|first| {
         trace.parameters.iter().filter(|name| first.state.contains_key(*name)).map(|name| entry(first, name))
     });
-    let enclosed = trace.steps.last().is_some_and(|last| !last.enclosure.is_empty());
-    let values = trace.violated.values.iter().map(|(term, value)| format!("{term} = {}", readable(value, enclosed)));
+    let enclosed = |term: &str| {
+        let mut names = term.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '.');
+        trace.steps.last().is_some_and(|last| names.any(|name| last.enclosure.contains_key(name)))
+    };
+    let values =
+        trace.violated.values.iter().map(|(term, value)| format!("{term} = {}", readable(value, enclosed(term))));
     let line = |label: &str, text: String| {
         if text.is_empty() { text } else { format!("{indent}{label} {}\n", printable(&text)) }
     };

@@ -10,6 +10,6 @@ mod worker;
 
 pub use deadline::Deadline;
 pub use pool::{Answer, Model, Pool, Query};
-pub use process::Launch;
+pub use process::{Launch, lower_thread_priority};
 pub use second::{Opinion, SecondSolver};
 pub use worker::{Strategy, serve_standard_input};

@@ -6,11 +6,13 @@ use super::{Deadline, Launch, Strategy, smtlib};
 use crate::logic::{Constraint, Interval, Var, number};
 use std::collections::{BTreeMap, HashMap};
 use std::io::ErrorKind;
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
-/// How long past its own time limit Z3 may take to stop by itself. A new worker has to start in it, too.
-const GRACE: Duration = Duration::from_millis(150);
+/// About how much of Z3's counted work takes a millisecond, and how much longer a query may take all the same.
+const TICKS_PER_MILLISECOND: u32 = 1_500;
+const TICK_SLACK: u32 = 8;
 
 /// Values that satisfy a query: a point for a rational, a narrow interval for any other number.
 /// A variable whose value does not matter may be missing.
@@ -37,9 +39,17 @@ pub enum Answer {
 
 /// The workers that are not in use. A thread that finds none starts one.
 pub struct Pool {
+    shared: Arc<Shared>,
+    /// 0 for the common workers, and otherwise the number of a [`Pool::private`].
+    owner: usize,
+    background: bool,
+}
+
+struct Shared {
     launch: Launch,
     megabytes: u32,
-    idle: Mutex<Vec<Worker>>,
+    idle: Mutex<Vec<(usize, Worker)>>,
+    owners: AtomicUsize,
     /// Read-locked for the length of each query, so that closing waits for them.
     open: RwLock<bool>,
 }
@@ -47,56 +57,87 @@ pub struct Pool {
 impl Pool {
     /// A pool of workers with `megabytes` of memory each.
     pub fn new(launch: Launch, megabytes: u32) -> Pool {
-        Pool { launch, megabytes, idle: Mutex::default(), open: RwLock::new(true) }
+        let shared = Shared { launch, megabytes, idle: Mutex::default(), owners: 1.into(), open: true.into() };
+        Pool { shared: shared.into(), owner: 0, background: false }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    /// A pool whose answers are the same from run to run. Z3's models depend on all that it was asked before, so
+    /// the pool has a new worker to itself, and its budgets count Z3's work and not the time.
+    pub fn private(&self, background: bool) -> Pool {
+        Pool { shared: self.shared.clone(), owner: self.shared.owners.fetch_add(1, Ordering::Relaxed), background }
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<(usize, Worker)>> {
+        self.shared.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn start(&self) -> std::io::Result<Worker> {
+        let worker = Worker::start(&self.shared.launch, self.shared.megabytes)?;
+        if self.background {
+            worker.lower_priority();
+        }
+        Ok(worker)
+    }
+
+    fn take(&self) -> Option<Worker> {
+        let mut idle = self.idle();
+        idle.iter().rposition(|(owner, _)| *owner == self.owner).map(|index| idle.remove(index).1)
     }
 
     /// Starts workers until `count` are idle, so that they are ready when asked.
     pub fn prepare(&self, count: usize) {
         let mut idle = self.idle();
         let missing = count.saturating_sub(idle.len());
-        idle.extend((0..missing).map_while(|_| Worker::start(&self.launch, self.megabytes).ok()));
+        idle.extend((0..missing).map_while(|_| Some((self.owner, self.start().ok()?))));
     }
 
     /// Waits for running queries, kills every worker, and refuses further queries.
     pub fn close(&self) {
-        *self.open.write().unwrap_or_else(PoisonError::into_inner) = false;
+        *self.shared.open.write().unwrap_or_else(PoisonError::into_inner) = false;
         self.idle().clear();
     }
 
-    /// Asks Z3, and returns soon after the query's budget or `deadline`, whichever ends first.
+    /// Asks Z3, and returns soon after it has used the query's budget of processor time, or at `deadline`.
     pub fn ask(&self, query: Query, deadline: &Deadline) -> Answer {
-        let open = self.open.read().unwrap_or_else(PoisonError::into_inner);
-        let budget = query.budget.min(deadline.remaining());
-        if !*open || budget.is_zero() {
+        let open = self.shared.open.read().unwrap_or_else(PoisonError::into_inner);
+        if !*open || deadline.has_passed() {
             return Answer::Unknown;
         }
+        let milliseconds = u32::try_from(query.budget.as_millis()).unwrap_or(u32::MAX).max(1);
+        let (slack, ticks) = if self.owner == 0 { (1, 0) } else { (TICK_SLACK, TICKS_PER_MILLISECOND) };
         let request = Request {
             script: smtlib::assertions(query.constraints),
             assertions: query.constraints.len(),
             strategy: query.strategy,
-            milliseconds: budget.as_millis().try_into().unwrap_or(u32::MAX),
+            milliseconds: milliseconds.saturating_mul(slack),
+            ticks: milliseconds.saturating_mul(ticks),
         };
-        let idle = self.idle().pop();
-        let mut worker = match idle.map_or_else(|| Worker::start(&self.launch, self.megabytes), Ok) {
+
+        let mut worker = match self.take().map_or_else(|| self.start(), Ok) {
             Ok(worker) => worker,
             Err(error) => return Answer::Failed(format!("a Z3 worker could not start: {error}")),
         };
-        let answer = match worker.ask(&request, &deadline.within(budget + GRACE)) {
+        let answer = match worker.ask(&request, deadline) {
             Ok(Response::Unsat) => Answer::Unsat,
             Ok(Response::Sat(values)) => Answer::Sat(model(query.constraints, &values)),
             Ok(Response::Unknown(why)) if why.contains("memory") => {
-                return Answer::Failed(format!("Z3 reached its memory limit of {} MB", self.megabytes));
+                return Answer::Failed(format!("Z3 reached its memory limit of {} MB", self.shared.megabytes));
             }
             Ok(Response::Unknown(_)) => Answer::Unknown,
             Err(error) if error.kind() == ErrorKind::TimedOut => return Answer::Unknown,
-            Err(_) => return Answer::Failed(format!("a Z3 worker died; its memory limit is {} MB", self.megabytes)),
+
+            Err(_) => {
+                return Answer::Failed(format!("a Z3 worker died; its memory limit is {} MB", self.shared.megabytes));
+            }
         };
-        self.idle().push(worker);
+        self.idle().push((self.owner, worker));
         answer
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        drop(self.take());
     }
 }
 

@@ -12,6 +12,17 @@ use std::time::Duration;
 /// How often a waiting parent looks at its deadline.
 const POLL: Duration = Duration::from_millis(4);
 
+/// The niceness of background work: about a sixth of a contested core.
+const BACKGROUND: libc::c_int = 7;
+
+/// Lets other threads go first when the machine is busy, where the system allows that for one thread.
+pub fn lower_thread_priority() {
+    if cfg!(target_os = "linux") {
+        // SAFETY: no pointer is passed.
+        unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, BACKGROUND) };
+    }
+}
+
 /// How workers are started.
 #[derive(Clone, Debug)]
 pub enum Launch {
@@ -32,7 +43,7 @@ impl Worker {
     pub fn start(launch: &Launch, megabytes: u32) -> io::Result<Worker> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(POLL))?;
-        ours.set_write_timeout(Some(Duration::from_secs(2)))?;
+        ours.set_write_timeout(Some(Duration::from_secs(10)))?;
         let parent = std::process::id();
         let pid = match launch {
             Launch::Fork => fork(&theirs, megabytes, parent)?,
@@ -47,12 +58,29 @@ impl Worker {
         Ok(Worker { pid, stream: BufReader::new(ours) })
     }
 
+    /// Lets other work go first when the machine is busy.
+    pub fn lower_priority(&self) {
+        // SAFETY: no pointer is passed.
+        unsafe { libc::setpriority(libc::PRIO_PROCESS, self.pid as libc::id_t, BACKGROUND) };
+    }
+
+    /// Whether a worker that has closed its socket ended because Z3 ran over its time.
+    fn overran(&self) -> bool {
+        // SAFETY: `info` is a live structure. `WNOWAIT` leaves the process for `Drop` to collect.
+        unsafe {
+            let mut info: libc::siginfo_t = std::mem::zeroed();
+            libc::waitid(libc::P_PID, self.pid as libc::id_t, &mut info, libc::WEXITED | libc::WNOWAIT);
+            info.si_code == libc::CLD_EXITED && info.si_status() == worker::OVERRUN
+        }
+    }
+
     /// Sends `request` and waits for the response. After an error the worker must be dropped.
     pub fn ask(&mut self, request: &Request, deadline: &Deadline) -> io::Result<Response> {
         self.stream.get_mut().write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
         let mut line = Vec::new();
         loop {
             match self.stream.read_until(b'\n', &mut line) {
+                Ok(0) if self.overran() => return Err(ErrorKind::TimedOut.into()),
                 Ok(_) => return Ok(serde_json::from_slice(&line)?),
                 Err(error) if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
                     return Err(error);

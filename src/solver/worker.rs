@@ -4,8 +4,16 @@ use serde::{Deserialize, Serialize};
 use std::io::{BufRead, BufReader, Write};
 use std::os::fd::FromRawFd;
 use std::os::unix::net::UnixStream;
-use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 use z3::{Params, SatResult, Solver, Tactic};
+
+/// How often a worker looks at its limit and its parent.
+const WATCH_PERIOD: Duration = Duration::from_millis(5);
+/// How long past its limit Z3 may take to stop by itself.
+const GRACE: Duration = Duration::from_millis(40);
+/// The exit status of a worker whose Z3 did not stop in time.
+pub const OVERRUN: i32 = 75;
 
 /// A way for Z3 to decide real arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -28,7 +36,10 @@ pub struct Request {
     /// How many assertions the script makes; Z3 drops what it cannot parse without a word.
     pub assertions: usize,
     pub strategy: Strategy,
+    /// The processor time that Z3 may take, so that a busy machine changes no answer.
     pub milliseconds: u32,
+    /// A limit on Z3's own count of its work, which is the same from run to run; 0 for none.
+    pub ticks: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,45 +64,72 @@ pub fn serve_standard_input(megabytes: u32, parent: u32) {
 
 /// Answers requests until the stream closes or the process `parent` is gone.
 pub fn serve(mut stream: &UnixStream, megabytes: u32, parent: u32) {
-    exit_with_parent(parent);
     z3::set_global_param("memory_max_size", &megabytes.to_string());
     z3::set_global_param("warning", "false");
     // Starting Z3 takes longer than most queries, so do it before the first one arrives.
     drop(solver(Strategy::Nlsat));
-    for line in BufReader::new(stream).lines() {
-        let Some(request) = line.ok().and_then(|line| serde_json::from_str(&line).ok()) else { return };
-        let Ok(response) = serde_json::to_string(&answer(&request)) else { return };
-        if stream.write_all((response + "\n").as_bytes()).is_err() {
-            return;
-        }
-    }
-}
-
-/// Z3 may not look up for hours, and the parent may be killed with no chance to clean up. A timer signal
-/// therefore checks, a hundred times a second, that the parent is still there.
-fn exit_with_parent(parent: u32) {
-    static PARENT: AtomicI32 = AtomicI32::new(0);
-    extern "C" fn check(_: libc::c_int) {
-        // SAFETY: both calls are async-signal-safe.
-        unsafe {
-            if libc::getppid() != PARENT.load(Ordering::Relaxed) {
-                libc::_exit(0);
+    let context = z3::Context::thread_local();
+    let (handle, limit) = (context.handle(), Limit::default());
+    std::thread::scope(|scope| {
+        scope.spawn(|| limit.watch(parent, || handle.interrupt()));
+        for line in BufReader::new(stream).lines() {
+            let Some(request) = line.ok().and_then(|line| serde_json::from_str::<Request>(&line).ok()) else { break };
+            let response = answer(&request, &limit);
+            if serde_json::to_string(&response).map_or(true, |text| stream.write_all((text + "\n").as_bytes()).is_err())
+            {
+                break;
             }
         }
+        exit(0)
+    })
+}
+
+fn exit(status: i32) -> ! {
+    // SAFETY: a worker holds nothing that needs cleaning up.
+    unsafe { libc::_exit(status) }
+}
+
+/// The processor time that this process has used.
+fn processor_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is a live structure.
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// The processor time at which the running query must end, if one is running.
+#[derive(Default)]
+struct Limit(Mutex<Option<Duration>>);
+
+impl Limit {
+    fn end(&self) -> MutexGuard<'_, Option<Duration>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
-    PARENT.store(parent as i32, Ordering::Relaxed);
-    let period = libc::timeval { tv_sec: 0, tv_usec: 10_000 };
-    // SAFETY: the handler is async-signal-safe, and every pointer is to a live, initialised structure.
-    unsafe {
-        let mut none: libc::sigset_t = std::mem::zeroed();
-        libc::sigemptyset(&mut none);
-        libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
-        libc::signal(libc::SIGALRM, check as *const () as libc::sighandler_t);
-        libc::setitimer(
-            libc::ITIMER_REAL,
-            &libc::itimerval { it_interval: period, it_value: period },
-            std::ptr::null_mut(),
-        );
+
+    fn check(&self, problem: &Solver, budget: Duration) -> SatResult {
+        let end = processor_time() + budget;
+        *self.end() = Some(end);
+        let result = problem.check();
+        *self.end() = None;
+        if processor_time() >= end {
+            // An interrupt that came too late stays pending until the next check begins.
+            solver(Strategy::Nlsat).check();
+        }
+        result
+    }
+
+    /// Z3 may not look up for hours, and the parent may be killed with no chance to clean up. This thread ends
+    /// the process in either case.
+    fn watch(&self, parent: u32, interrupt: impl Fn()) {
+        while std::os::unix::process::parent_id() == parent {
+            std::thread::sleep(WATCH_PERIOD);
+            match self.end().and_then(|end| processor_time().checked_sub(end)) {
+                Some(overrun) if overrun > GRACE => exit(OVERRUN),
+                Some(_) => interrupt(),
+                None => {}
+            }
+        }
+        exit(0)
     }
 }
 
@@ -112,16 +150,16 @@ fn solver(strategy: Strategy) -> Solver {
     tactic.solver()
 }
 
-fn answer(request: &Request) -> Response {
+fn answer(request: &Request, limit: &Limit) -> Response {
     let solver = solver(request.strategy);
     let mut params = Params::new();
-    params.set_u32("timeout", request.milliseconds.max(1));
+    params.set_u32("rlimit", request.ticks);
     solver.set_params(&params);
     solver.from_string(request.script.as_str());
     if solver.get_assertions().len() != request.assertions {
         return Response::Unknown("Z3 did not read the query".into());
     }
-    match (solver.check(), solver) {
+    match (limit.check(&solver, Duration::from_millis(request.milliseconds.into())), solver) {
         (SatResult::Unsat, _) => Response::Unsat,
         (SatResult::Unknown, solver) => Response::Unknown(solver.get_reason_unknown().unwrap_or_default()),
         (SatResult::Sat, solver) => Response::Sat(solver.get_model().iter().flat_map(values).collect()),

@@ -7,7 +7,7 @@ use crate::input::source::Span;
 use crate::input::syntax::{Cases, Expr, ExprKind, Path};
 use crate::logic::{Formula, Fraction, NotRational, Op, Term, Var};
 
-/// The largest exponent.
+/// The largest exponent; those of nested powers multiply.
 const MAX_EXPONENT: u32 = 1_000;
 
 /// Functions that people expect and that have no exact arithmetic.
@@ -92,7 +92,9 @@ impl Elaborator<'_> {
             None if Fraction::of(&term).err() == Some(NotRational::TooLarge) => return Err(too_large()),
             _ => return Err(exponent.span.unsupported("an exponent that is not a fixed whole number")),
         };
-        let value = i32::try_from(value.numerator()).ok().filter(|value| value.unsigned_abs() <= MAX_EXPONENT);
+        let value = i32::try_from(value.numerator())
+            .ok()
+            .filter(|value| value.unsigned_abs().saturating_mul(nested_exponent(&base)) <= MAX_EXPONENT);
         let value = value.ok_or_else(too_large)?;
         let power = Term::apply(Op::Pow(value.unsigned_abs()), [base]);
         Ok(if value < 0 { Term::int(1) / power } else { power })
@@ -162,6 +164,11 @@ impl Elaborator<'_> {
         };
         self.apply(op, arguments)
     }
+}
+
+fn nested_exponent(term: &Term) -> u32 {
+    let inner = term.operands().iter().map(nested_exponent).max().unwrap_or(1);
+    if let Term::Apply(Op::Pow(exponent @ 1..), _) = term { inner.saturating_mul(*exponent) } else { inner }
 }
 
 fn join(cases: Cases, parts: Vec<Formula>) -> Formula {

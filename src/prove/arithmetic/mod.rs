@@ -122,6 +122,10 @@ impl Search<'_> {
             }
             let mut attempt = search.ask(system, first, search.budget());
             let undecided = |attempt: &Attempt| matches!(attempt, Err(Failure::Undecided | Failure::Solver(_)));
+            if quantified && undecided(&attempt) {
+                let instances = search.by_arithmetic(system, ArithmeticRule::Instantiate, Self::contradict);
+                attempt = instances.or(attempt);
+            }
             if undecided(&attempt) {
                 let reaches = Reach::up_to(search.effort.saturating_sub(u32::from(search.guessing)));
                 attempt = reaches.into_iter().find_map(|reach| search.certify(system, reach)).map_or(attempt, Ok);

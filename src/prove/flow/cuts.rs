@@ -58,6 +58,11 @@ impl Cuts {
         Ok(())
     }
 
+    /// Adds `cut` to the domain, once `method` has proved that it always holds.
+    pub fn add(&mut self, cut: Formula, method: impl FnMut(&Sequent) -> Attempt) -> Result<(), Failure> {
+        self.extend(Rule::Cut(cut), method)
+    }
+
     fn advance(&mut self, rule: Rule) -> Result<(), Failure> {
         self.extend(rule, |_| Err(Refusal::Shape.into()))
     }
@@ -93,7 +98,7 @@ impl Search<'_> {
     /// Proves `invariant` and adds it to the domain.
     pub(super) fn cut(&mut self, cuts: &mut Cuts, field: &Field, invariant: &Formula) -> Result<(), Failure> {
         let named = cuts.named(invariant)?;
-        cuts.extend(Rule::Cut(named), |goal| {
+        cuts.add(named, |goal| {
             self.prove_invariant(goal, field).or_else(|failure| {
                 if self.guessing { Err(failure) } else { self.by(goal, Rule::Weaken).map_err(|_| failure) }
             })

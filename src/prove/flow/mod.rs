@@ -2,11 +2,13 @@
 
 mod barrier;
 mod candidates;
+mod conjuncts;
 mod cuts;
 mod darboux;
 mod field;
 mod ideal;
 mod invariance;
+
 mod samples;
 
 use super::search::Attempt;
@@ -34,6 +36,11 @@ impl Search<'_> {
         let domain = ode.domain.normal();
         if post.conjuncts().iter().all(|part| domain.conjuncts().contains(part)) {
             return self.by(sequent, Rule::Weaken);
+        }
+        // The solution of several bodies is large, where the derivatives are small.
+        let several = ode.equations.len() > 3;
+        if let Some(attempt) = several.then(|| self.prove_by_parts(sequent)).flatten() {
+            return attempt;
         }
         match self.by(sequent, Rule::Solve) {
             Err(Failure::Refused(Refusal::NoSolution | Refusal::TooLarge)) => {}

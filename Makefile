@@ -1,0 +1,33 @@
+# `make demo` checks the shipped specs; `make test` runs every test. Both install what they lack.
+
+SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
+
+# $(call need,TEST,DEBIAN PACKAGES,HOMEBREW ARGUMENTS)
+define need
+	@if ! { $(1); } >/dev/null 2>&1; then \
+	  if command -v apt-get >/dev/null; then \
+	    $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y $(2); \
+	  elif command -v brew >/dev/null; then brew install $(3); \
+	  else echo "Install the equivalent of these Debian packages, then try again: $(2)" >&2; exit 1; fi; \
+	fi
+endef
+
+.PHONY: demo test bench z3 test-tools
+
+demo: z3
+	cargo build --release --locked
+	target/release/brakepoint check specs --quiet
+
+test: z3 test-tools
+	cargo test --locked
+
+bench: z3
+	cargo bench --locked
+
+z3:
+	$(call need,pkg-config --exists z3 && cc --version,libz3-dev pkg-config gcc libc6-dev,z3 pkg-config)
+
+# A second solver for --cross-check, and a browser for the HTML pages.
+test-tools:
+	$(call need,command -v cvc5,cvc5,cvc5/cvc5/cvc5)
+	$(call need,command -v chromium,chromium,--cask chromium)

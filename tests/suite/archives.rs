@@ -1,0 +1,77 @@
+//! KeYmaera X archives, `export` and `--cross-check`.
+
+use crate::common::{Folder, files, items};
+
+#[test]
+fn no_trap_gets_a_wrong_verdict() {
+    let arguments = format!("check {}/tests/data/soundness.kyx --timeout 60", env!("CARGO_MANIFEST_DIR"));
+    for result in items(&Folder::new().json(&arguments, 1)["results"]) {
+        let valid = result["name"].as_str().unwrap().starts_with("valid");
+        assert_eq!(result["verdict"], if valid { "proved" } else { "refuted" }, "{result}");
+    }
+}
+
+#[test]
+fn an_entry_beyond_reach_costs_only_itself() {
+    let archive = r#"
+        SharedDefinitions Real twice(Real x) = 2*x; End.
+        Lemma "game" ProgramVariables Real x; End. Problem [{x := 1;}^@] x = 1 End. End.
+        Exercise "gap" Problem __________ End. End.
+        Theorem "broken" ProgramVariables Real x; End. Problem x > End. End.
+        ArchiveEntry "fine" Description "With a tactic". ProgramVariables Real x; End.
+          Problem x > 1 -> twice(x) > 2 End.
+          Tactic "t" implyR('R=="x > 1 End."); /* End. */ QE End.
+        End."#;
+    let result = Folder::new().write("a.kya", archive).json("check a.kya", 2);
+    let found: Vec<_> =
+        items(&result["results"]).iter().map(|r| format!("{} {}", r["name"], r["reason_kind"])).collect();
+    assert_eq!(found, [r#""game" "unsupported""#, r#""broken" "bad-input""#, r#""fine" null"#]);
+}
+
+#[test]
+fn version_4_files_are_read() {
+    let problem = "Functions. R b(). R half(R) = (./2). End.\nProgramVariables. R x. End.\nProblem. b() > 0 & x = 0 -> [{x' = half(b())}] x >= 0 End.";
+    Folder::new().write("old.kyx", problem).run("check old.kyx").ends_with(0);
+}
+
+#[test]
+fn an_exported_archive_has_the_verdicts_of_its_spec() {
+    let folder = Folder::new();
+    folder.run("export specs/stop.yaml specs/separation.yaml --kyx out.kyx").ends_with(0);
+    let result = folder.json("check out.kyx --timeout 300", 1);
+    let verdicts: Vec<_> = items(&result["results"]).iter().map(|result| &result["verdict"]).collect();
+    assert_eq!(verdicts, ["proved", "refuted", "proved", "refuted"]);
+}
+
+#[test]
+fn cvc5_confirms_the_steps_that_rest_on_z3() {
+    let folder = Folder::new();
+    folder.write(
+        "a.kyx",
+        r"ProgramVariables Real x, y; End. Problem x > 1 | y > 1 -> max(x, y) > 1 & \exists y y > x End.",
+    );
+    let result = &folder.json("check a.kyx --cross-check cvc5", 0)["results"][0];
+    assert!(result["steps"]["z3"].as_u64() > Some(0) && items(&result["warnings"]).is_empty(), "{result}");
+    folder.run("export a.kyx --smtlib out").ends_with(0);
+    for file in files(folder.path("out")) {
+        assert_eq!(folder.shell(&format!("cvc5 {}", file.display())).stdout, "unsat\n");
+    }
+    folder.run("check a.kyx --cross-check 'sh -c \"echo sat\"'").ends_with(4).says(&["disagrees"]);
+    folder.run("check a.kyx --cross-check no-such-solver").ends_with(2);
+}
+
+#[test]
+fn invariants_of_flows_are_found() {
+    let folder = Folder::new();
+    let claims = [
+        // A first integral, a Darboux polynomial, and a barrier.
+        "x = 1 & y = 0 -> [{x' = y, y' = -x^3}] y < 1",
+        "x = 2 & y = 1 -> [{x' = x^2 + y, y' = x + y^2}] x + 1 > y",
+        "x^2 + y^2 <= 1 -> [{x' = y - x, y' = -2*x - y^3}] x < 3",
+    ];
+    for claim in claims {
+        folder.write("a.kyx", format!("Problem {claim} End.")).run("check a.kyx --timeout 300").ends_with(0);
+    }
+    folder.write("a.kyx", "Problem x = 1 & y = 0 -> [{x' = y, y' = -x^3}] y < 0.7 End.");
+    folder.run("check a.kyx --timeout 300").ends_with(1).says(&["validated enclosure"]);
+}

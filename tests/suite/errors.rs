@@ -1,0 +1,90 @@
+//! Bad input: each message names the place and a fix, and the exit status is 2.
+
+use crate::common::{Folder, spec};
+
+#[test]
+fn mistakes_in_a_claim_are_placed() {
+    let folder = Folder::new();
+    let cases: [(&str, &[&str]); 9] = [
+        ("xx > 0", &["s.yaml:5:12", "`xx` is not declared", "did you mean `x`"]),
+        ("x > 0 -> [b := 1;] x > 0", &["s.yaml:5:22", "is a parameter"]),
+        ("x > 0 -> x + 1", &["s.yaml:5:21", "expected a formula, found a term"]),
+        ("0 < x < 1", &["do not chain"]),
+        ("x/-y/v > 0", &["parentheses"]),
+        ("[x := 1;] x > 0", &["s.yaml:5:", "quote"]),
+        ("{x > 0}", &["s.yaml:5:", "quote"]),
+        ("!x > 0", &["s.yaml:5:", "quote"]),
+        ("*x > 0", &["s.yaml:5:", "quote"]),
+    ];
+    for (claim, parts) in cases {
+        folder.write("s.yaml", spec(claim)).run("check s.yaml").ends_with(2).says(parts);
+    }
+}
+
+#[test]
+fn mistakes_in_a_model_are_placed() {
+    let cases: [(&str, &str, &[&str]); 4] = [
+        ("assume:", "asume:", &["models/stop.yaml:17:1", "did you mean `assume`"]),
+        ("u^2 / (2*b)", "stop(u)", &["cyclic definition: stop -> stop"]),
+        ("format: 1", "format: 2", &["unknown format 2"]),
+        ("  e: {", "  p: {", &["`p` appears twice"]),
+    ];
+    for (from, to, parts) in cases {
+        Folder::new().edit("models/stop.yaml", from, to).run("check specs/stop.yaml").ends_with(2).says(parts);
+    }
+}
+
+#[test]
+fn input_past_the_limits_is_refused() {
+    let folder = Folder::new();
+    let doubling: String = (1..=64).map(|n| format!("    d{n}: d{0} + d{0}\n", n - 1)).collect();
+    let aliases: String = (1..=40).map(|n| format!("  - &a{n} [*a{0}, *a{0}]\n", n - 1)).collect();
+    let cases = [
+        (spec(&format!("{}x{} > 0", "(".repeat(200_000), ")".repeat(200_000))), "nested more than"),
+        (spec("9^9^9^9 > 0"), "exponent"),
+        (spec("((9^999)^999)^999 > 0"), "exponent"),
+        (
+            format!("format: 1\nmodel:\n  define:\n    d0: 1\n{doubling}properties: [{{name: a, claim: d64 > 0}}]"),
+            "expands",
+        ),
+        (format!("format: 1\ndoc:\n  - &a0 x\n{aliases}"), "aliases"),
+        ("[".repeat(100_000), "error"),
+    ];
+    for (text, cause) in cases {
+        folder.write("s.yaml", text).run("check s.yaml").ends_with(2).says(&[cause]);
+    }
+}
+
+#[test]
+fn files_as_people_save_them_read_alike() {
+    let folder = Folder::new();
+    let text = spec("x ≥ 1 ∧ ¬(y ≠ x) → −y ≤ 0 ∨ v = 0").replace('\n', "\r\n");
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let legacy = [b"# Z\xfcge\n", spec("x >= 1 & !(y != x) -> -y <= 0 | v = 0").as_bytes()].concat();
+    for bytes in [text.clone().into_bytes(), format!("\u{feff}{text}").into_bytes(), utf16, legacy] {
+        assert_eq!(
+            folder.write("s.yaml", bytes).run("show s.yaml").stdout,
+            "it\n  x >= 1 & !(y != x) -> -y <= 0 | v = 0\n"
+        );
+    }
+}
+
+#[test]
+fn output_that_cannot_be_written_is_no_success() {
+    let folder = Folder::new();
+    if cfg!(target_os = "linux") {
+        folder.run("check specs/stop.yaml > /dev/full").ends_with(2).says(&["cannot write"]);
+    }
+    let mut child = folder.command("brakepoint check specs/stop.yaml").spawn().unwrap();
+    drop(child.stdout.take());
+    let closed_pipe = child.wait_with_output().unwrap();
+    assert_eq!((closed_pipe.status.code(), &closed_pipe.stderr[..]), (Some(2), &[][..]));
+    // No room for the new trace: the old one stays whole, and nothing else is left behind.
+    let before = (folder.read("counterexamples/stop-coasting.json"), folder.shell("ls -A counterexamples").stdout);
+    let full = "trap '' XFSZ; ulimit -f 0; brakepoint check specs/stop.yaml --counterexamples counterexamples";
+    folder.shell(full).ends_with(2).says(&["cannot write"]);
+    assert_eq!(
+        before,
+        (folder.read("counterexamples/stop-coasting.json"), folder.shell("ls -A counterexamples").stdout)
+    );
+}

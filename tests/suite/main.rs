@@ -1,0 +1,9 @@
+//! The product as its users see it: the command and the public library. One binary keeps the build short.
+
+mod agreement;
+mod archives;
+mod check;
+mod common;
+mod errors;
+mod traces;
+mod workers;

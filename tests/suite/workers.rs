@@ -1,0 +1,65 @@
+//! Z3's worker processes: they may die, and they do not outlive the command.
+#![cfg(target_os = "linux")]
+
+use crate::common::Folder;
+use std::process::Child;
+use std::time::Duration;
+
+/// True by the inequality of means, and far beyond Z3.
+const HARD: &str =
+    "Problem a^8 + b^8 + c^8 + d^8 + e^8 + f^8 + g^8 + h^8 + (a*b + c*d*e - f^3)^2 >= 8*a*b*c*d*e*f*g*h End.";
+
+/// Polls until `found` gives something.
+fn eventually<T>(mut found: impl FnMut() -> Option<T>) -> T {
+    (0..6_000)
+        .find_map(|_| {
+            found().or_else(|| {
+                std::thread::sleep(Duration::from_millis(10));
+                None
+            })
+        })
+        .expect("it never happened")
+}
+
+/// The live workers of the process `parent`.
+fn workers(parent: u32) -> Vec<u32> {
+    let is_worker = |pid: &u32| {
+        let line = std::fs::read_to_string(format!("/proc/{pid}/cmdline")).unwrap_or_default();
+        line.contains("\0worker\0") && line.ends_with(&format!("\0{parent}\0"))
+    };
+    std::fs::read_dir("/proc")
+        .unwrap()
+        .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok())
+        .filter(is_worker)
+        .collect()
+}
+
+fn start(folder: &Folder, timeout: u32) -> (Child, Vec<u32>) {
+    let child = folder
+        .write("a.kyx", HARD)
+        .command(&format!("exec brakepoint check a.kyx --timeout {timeout}"))
+        .spawn()
+        .unwrap();
+    let workers = eventually(|| Some(workers(child.id())).filter(|workers| workers.len() > 1));
+    (child, workers)
+}
+
+#[test]
+fn no_worker_outlives_an_interrupted_or_killed_command() {
+    for signal in ["INT", "KILL"] {
+        let folder = Folder::new();
+        let (mut child, _) = start(&folder, 300);
+        folder.shell(&format!("kill -{signal} {}", child.id()));
+        assert!(!child.wait().unwrap().success());
+        eventually(|| workers(child.id()).is_empty().then_some(()));
+    }
+}
+
+#[test]
+fn a_worker_killed_in_a_query_gives_no_verdict() {
+    let folder = Folder::new();
+    let (mut child, running) = start(&folder, 3);
+    running.iter().for_each(|pid| _ = folder.shell(&format!("kill -KILL {pid}")));
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert!(workers(child.id()).is_empty());
+}
