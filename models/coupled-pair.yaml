@@ -6,6 +6,9 @@ include:
   - {model: parts/coupled-train.yaml, as: follower, share: [t1, t2, a1, a2]}
   - {model: parts/coupled-train.yaml, as: leader, share: [t1, t2, a1, a2]}
 
+variables:
+  t: {unit: s, range: [0, 10], resolution: 0.001, doc: Time since the last decision}
+
 define:
   apart: follower.physical & leader.v >= 0 & follower.s < leader.rear
   same_brakes: follower.dec = leader.dec
@@ -16,6 +19,6 @@ define:
   inside(rate): apart & follower.worst_stop(rate) < leader.ideal_stop
 
 programs:
-  move: follower.act; leader.lead; {follower.timed_motion, leader.motion}
+  move: follower.act; leader.lead; t := 0; {follower.timed_motion, leader.motion, t' = 1}
   emergency(rate): follower.renew; {move;}* @invariant(inside(rate))
   supervise(rate): if (authorised(rate)) {follower.renew;} move;

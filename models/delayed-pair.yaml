@@ -5,7 +5,7 @@ doc: >
   of the South West Main Line study. Both brake at one common rate.
 
 parameters:
-  b: {unit: m/s^2, doc: Common braking rate}
+  b: {unit: m/s^2, role: braking, doc: Common braking rate}
   A: {unit: m/s^2, doc: Greatest acceleration of the follower}
   delay:    {unit: s, doc: Time that a message takes}
   reaction: {unit: s, doc: Longest time between two decisions of the follower}
@@ -16,10 +16,10 @@ parameters:
   switch: {unit: m, doc: Position of a switch that is not set for the follower}
 
 variables:
-  s: {unit: m, range: [0, 200000], resolution: 0.001, doc: Front of the follower}
-  v: {unit: m/s, range: [0, 100], resolution: 0.001, doc: Its speed}
+  s: {unit: m, range: [0, 200000], resolution: 0.001, role: front, doc: Front of the follower}
+  v: {unit: m/s, range: [0, 100], resolution: 0.001, role: speed, doc: Its speed}
   a: {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Its acceleration}
-  r: {unit: m, range: [0, 200000], resolution: 0.001, doc: Rear of the leader}
+  r: {unit: m, range: [0, 200000], resolution: 0.001, role: rear, doc: Rear of the leader}
   w: {unit: m/s, range: [0, 100], resolution: 0.001, doc: Its speed}
   c: {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Its acceleration}
   known: {unit: m, range: [0, 300000], resolution: 0.001, doc: The leader's stopping point as last reported}

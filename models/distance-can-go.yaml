@@ -6,14 +6,14 @@ doc: >
 
 parameters:
   a:  {unit: m/s^2, doc: Greatest acceleration}
-  Be: {unit: m/s^2, doc: Emergency braking rate}
+  Be: {unit: m/s^2, role: braking, doc: Emergency braking rate}
   t1: {unit: s, doc: Time until traction is cut off}
   t2: {unit: s, doc: Further time until the brakes act}
 
 variables:
-  p: {unit: m, doc: Position}
-  v: {unit: m/s, doc: Speed}
-  e: {unit: m, doc: End of authority}
+  p: {unit: m, role: front, doc: Position}
+  v: {unit: m/s, role: speed, doc: Speed}
+  e: {unit: m, role: authority, doc: End of authority}
   t: {unit: s, doc: Time in the present phase}
 
 assume: [a >= 0, Be > 0, t1 >= 0, t2 >= 0]

@@ -5,18 +5,18 @@ doc: >
   (ICFEM 2009). An authority (d, e, r) lets the train run at about r until e, and beyond e at no more than d.
 
 parameters:
-  b:   {unit: m/s^2, doc: Guaranteed braking rate}
+  b:   {unit: m/s^2, role: braking, doc: Guaranteed braking rate}
   A:   {unit: m/s^2, doc: Greatest acceleration}
   eps: {unit: s, doc: Longest time between two decisions}
 
 variables:
-  p:  {unit: m, range: [0, 100000], resolution: 0.001, doc: Position}
-  v:  {unit: m/s, range: [0, 100], resolution: 0.001, doc: Speed}
+  p:  {unit: m, range: [0, 100000], resolution: 0.001, role: front, doc: Position}
+  v:  {unit: m/s, range: [0, 100], resolution: 0.001, role: speed, doc: Speed}
   a:  {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Commanded acceleration}
   t:  {unit: s, range: [0, 10], resolution: 0.001, doc: Time since the last decision}
   SB: {unit: m, doc: Distance from the end of authority at which braking starts}
-  e:  {unit: m, range: [0, 100000], resolution: 0.001, doc: End of authority}
-  d:  {unit: m/s, range: [0, 100], resolution: 0.001, doc: Speed limit beyond the end of authority}
+  e:  {unit: m, range: [0, 100000], resolution: 0.001, role: authority, doc: End of authority}
+  d:  {unit: m/s, range: [0, 100], resolution: 0.001, role: target_speed, doc: Speed limit beyond e}
   r:  {unit: m/s, range: [0, 100], resolution: 0.001, doc: Recommended speed}
   e0: {unit: m, doc: The previous end of authority}
   d0: {unit: m/s, doc: The previous speed limit}

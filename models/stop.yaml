@@ -3,14 +3,14 @@ name: stop
 doc: The smallest useful model, a train that must stop before the end of its authority.
 
 parameters:
-  b:   {unit: m/s^2, doc: Guaranteed braking rate}
+  b:   {unit: m/s^2, role: braking, doc: Guaranteed braking rate}
   A:   {unit: m/s^2, doc: Greatest acceleration}
   eps: {unit: s, doc: Longest time between two decisions}
 
 variables:
-  p: {unit: m, range: [0, 100000], resolution: 0.001, doc: Position}
-  e: {unit: m, range: [0, 100000], resolution: 0.001, doc: End of authority}
-  v: {unit: m/s, range: [0, 100], resolution: 0.001, doc: Speed}
+  p: {unit: m, range: [0, 100000], resolution: 0.001, role: front, doc: Position}
+  e: {unit: m, range: [0, 100000], resolution: 0.001, role: authority, doc: End of authority}
+  v: {unit: m/s, range: [0, 100], resolution: 0.001, role: speed, doc: Speed}
   a: {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Acceleration}
   t: {unit: s, range: [0, 10], resolution: 0.001, doc: Time since the last decision}
 

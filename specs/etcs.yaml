@@ -47,3 +47,13 @@ properties:
   - name: skeleton-safety
     claim: physical & controllable -> [{skeleton;}*] safe
     expect: refuted
+
+derive:
+  - name: controllability-condition
+    doc: From which states does full braking keep the authority?
+    claim: physical & p <= e -> [brake;] safe
+
+  - name: start-braking
+    doc: How far from the end of authority must braking start?
+    claim: physical & A > 0 & e - p >= SB & controllable -> [a := A; drive;] controllable
+    unknown: SB

@@ -19,10 +19,12 @@
 
 mod check;
 mod cli;
+mod derive;
 mod falsify;
 mod input;
 mod kernel;
 mod logic;
+mod monitor;
 mod prove;
 mod report;
 mod solver;
@@ -31,3 +33,4 @@ pub use check::{CheckError, Checker, FoundInvariant, Options, Outcome, Reason, S
 #[doc(hidden)]
 pub use cli::main;
 pub use input::{Expected, InputError, Property, Selection, Trace, TraceStep, Violation, load};
+pub use monitor::{Monitor, MonitorError, Valuation};

@@ -5,21 +5,21 @@ doc: >
   traction is cut off within t1, the brakes build up within a further t2, and then it brakes in full.
 
 parameters:
-  dec: {unit: m/s^2, doc: Emergency braking rate}
+  dec: {unit: m/s^2, role: braking, doc: Emergency braking rate}
   t1:  {unit: s, doc: Traction cut-off time}
   t2:  {unit: s, doc: Brake build-up time}
   a1:  {unit: m/s^2, doc: Greatest acceleration until traction is cut off}
   a2:  {unit: m/s^2, doc: Greatest acceleration while the brakes build up}
-  length: {unit: m}
+  length: {unit: m, role: length}
 
 variables:
-  s: {unit: m, doc: Position of the front}
-  v: {unit: m/s, doc: Speed}
-  a: {unit: m/s^2, doc: Acceleration}
-  cutoff:   {unit: s, doc: What is left of t1}
-  buildup:  {unit: s, doc: What is left of t2}
-  cutting:  {doc: 1 while t1 runs down}
-  building: {doc: 1 while t2 runs down}
+  s: {unit: m, range: [0, 100000], resolution: 0.001, role: front, doc: Position of the front}
+  v: {unit: m/s, range: [0, 100], resolution: 0.001, role: speed, doc: Speed}
+  a: {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Acceleration}
+  cutoff:   {unit: s, range: [0, 10], resolution: 0.001, doc: What is left of t1}
+  buildup:  {unit: s, range: [0, 10], resolution: 0.001, doc: What is left of t2}
+  cutting:  {range: [0, 1], resolution: 1, doc: 1 while t1 runs down}
+  building: {range: [0, 1], resolution: 1, doc: 1 while t2 runs down}
 
 assume: [dec > 0, t1 >= 0, t2 >= 0, a1 >= 0, a2 >= 0, length >= 0]
 

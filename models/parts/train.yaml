@@ -3,14 +3,14 @@ name: train
 doc: One train with length, which decides at least every eps seconds.
 
 parameters:
-  b:   {unit: m/s^2, doc: Braking rate}
+  b:   {unit: m/s^2, role: braking, doc: Braking rate}
   A:   {unit: m/s^2, doc: Greatest acceleration}
   eps: {unit: s, doc: Longest time between two decisions}
-  length: {unit: m}
+  length: {unit: m, role: length}
 
 variables:
-  front: {unit: m, range: [0, 100000], resolution: 0.001}
-  v: {unit: m/s, range: [0, 100], resolution: 0.001, doc: Speed}
+  front: {unit: m, range: [0, 100000], resolution: 0.001, role: front}
+  v: {unit: m/s, range: [0, 100], resolution: 0.001, role: speed, doc: Speed}
   a: {unit: m/s^2, range: [-2, 2], resolution: 0.001, doc: Acceleration}
 
 assume: [b > 0, A >= 0, eps > 0, length > 0]

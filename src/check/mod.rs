@@ -79,6 +79,10 @@ impl Checker {
         &self.pool
     }
 
+    pub(crate) fn timeout(&self) -> Duration {
+        self.options.timeout
+    }
+
     /// Checks one property.
     ///
     /// # Errors

@@ -2,11 +2,13 @@
 
 use super::reason::quoted;
 use super::{Finding, Reason, trace};
-use crate::input::{Expected, Property, Trace};
+use crate::input::{Expected, Property, Trace, unit_warnings};
 use crate::kernel::{ArithmeticRule, Evidence, Justification, Rule, Theorem};
 use crate::prove::{Discovery, Vacuity};
 use itertools::Itertools;
 use serde::Serialize;
+
+const CONTRADICTION: &str = "vacuous: the assumptions contradict each other";
 
 /// What is known of a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -90,6 +92,11 @@ impl Outcome {
         self.verdict == self.expected.into()
     }
 
+    /// Whether the proof holds only because its assumptions contradict each other.
+    pub(crate) fn is_contradictory(&self) -> bool {
+        self.warnings.iter().any(|warning| warning.starts_with(CONTRADICTION))
+    }
+
     pub(super) fn of(property: &Property, finding: &Finding) -> Outcome {
         let mut outcome = Outcome {
             file: property.file.clone(),
@@ -99,7 +106,7 @@ impl Outcome {
             seconds: 0.0,
             method: None,
             reason: None,
-            warnings: Vec::new(),
+            warnings: property.claim.iter().flat_map(|claim| unit_warnings(claim, &property.quantities)).collect(),
             counterexample: None,
             steps: Steps::of(finding.theorems()),
             invariants: Vec::new(),
@@ -108,7 +115,7 @@ impl Outcome {
             Finding::Proved(proof) => {
                 outcome.verdict = Verdict::Proved;
                 outcome.method = Some(method(&proof.theorem, outcome.steps));
-                outcome.warnings = proof.vacuities.iter().map(warning).collect();
+                outcome.warnings.extend(proof.vacuities.iter().map(warning));
                 outcome.invariants = proof.discoveries.iter().map(FoundInvariant::of).collect();
             }
             Finding::Refuted(counterexample) => {
@@ -169,10 +176,7 @@ fn method(theorem: &Theorem, steps: Steps) -> String {
 fn warning(vacuity: &Vacuity) -> String {
     match vacuity {
         Vacuity::Assumptions(core) => {
-            format!(
-                "vacuous: the assumptions contradict each other: {}",
-                quoted(&core.iter().format(" & ").to_string())
-            )
+            format!("{CONTRADICTION}: {}", quoted(&core.iter().format(" & ").to_string()))
         }
         Vacuity::Branch(statement) => format!("vacuous: the branch through `{}` can never run", quoted(statement)),
     }

@@ -1,8 +1,12 @@
 //! What the commands share: exit statuses, errors, flags and output.
 
-use crate::check::{CheckError, Checker, Options};
-use crate::input::{InputError, Property, Selection, load};
-use crate::report::files;
+use crate::check::{CheckError, Checker, Options, Verdict};
+use crate::input::{InputError, Property, Selection, load, load_one};
+use crate::logic::{Rational, number};
+use crate::monitor::{MonitorError, Subject};
+use crate::report::code::identifier;
+use crate::report::table::printable;
+use crate::report::{files, text};
 use crate::solver::Launch;
 use clap::{Args, ValueEnum};
 use std::io::{self, Write};
@@ -48,6 +52,21 @@ impl From<CheckError> for Stop {
     fn from(error: CheckError) -> Stop {
         let status = if matches!(error, CheckError::SecondSolver(_)) { Status::BadInput } else { Status::Internal };
         Stop(status, format!("error: {error}"))
+    }
+}
+
+impl From<MonitorError> for Stop {
+    fn from(error: MonitorError) -> Stop {
+        let message = printable(&format!("error: {error}"));
+        match error {
+            MonitorError::Input(error) => error.into(),
+            MonitorError::Check(error) => error.into(),
+            MonitorError::Undecided(_) => Stop(Status::Unknown, format!("{message}\n  = help: raise --timeout")),
+            MonitorError::NotProved(outcome) => {
+                let status = if outcome.verdict == Verdict::Refuted { Status::Differs } else { Status::Unknown };
+                Stop(status, format!("{message}\n{}", text::outcome(&outcome, true).trim_end()))
+            }
+        }
     }
 }
 
@@ -111,8 +130,64 @@ pub struct Inputs {
 impl Inputs {
     /// Reads them.
     pub fn load(&self) -> Result<Vec<Property>, InputError> {
-        load(&self.paths, &Selection { only: self.only.clone(), set: self.settings.set.clone() })
+        load(&self.paths, &self.selection())
     }
+
+    /// The names and values given.
+    pub fn selection(&self) -> Selection {
+        Selection { only: self.only.clone(), set: self.settings.set.clone() }
+    }
+}
+
+/// One property of a spec.
+#[derive(Args)]
+pub struct Chosen {
+    /// A spec or an archive
+    spec: PathBuf,
+    /// The name of the property; not needed if there is only one
+    #[arg(long, value_name = "NAME")]
+    property: Option<String>,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Chosen {
+    /// The property, and a checker for it.
+    pub fn load(&self) -> Result<(Property, Checker), Stop> {
+        let selection = Selection { only: Vec::from_iter(self.property.clone()), set: self.settings.set.clone() };
+        Ok((load_one(&self.spec, &selection)?, self.limits.checker(Options::default())))
+    }
+
+    /// Proves the property, and passes on its warnings. The checker must outlive what is derived from it.
+    pub fn prove(&self) -> Result<(Subject, Checker), Stop> {
+        let (property, checker) = self.load()?;
+        let subject = Subject::prove(&checker, &property)?;
+        subject.warnings.iter().for_each(|warning| note(&printable(&format!("warning: {warning}"))));
+        Ok((subject, checker))
+    }
+
+    /// `<spec's stem>_<suffix>` as an identifier.
+    pub fn name(&self, suffix: &str) -> String {
+        identifier(&format!("{}_{suffix}", self.spec.file_stem().unwrap_or_default().to_string_lossy()).to_lowercase())
+    }
+}
+
+/// Reads a flag that is a positive exact number.
+pub fn positive(text: &str) -> Result<Rational, &'static str> {
+    number::parse(text).filter(|value| number::sign(value).is_gt()).ok_or("write a positive number, such as 5 or 0.01")
+}
+
+/// Whether the file at `path` holds `expected`, whatever its line ends are; if not, says so.
+pub fn is_current(path: &Path, expected: &str) -> bool {
+    let problem = match std::fs::read(path) {
+        Ok(found) if String::from_utf8_lossy(&found).replace("\r\n", "\n") == expected => return true,
+        Ok(_) => "is out of date".to_owned(),
+        Err(error) => format!("cannot be read: {error}"),
+    };
+    note(&format!("{} {problem}; generate it again", path.display()));
+    false
 }
 
 /// The limits of the engines.

@@ -2,7 +2,10 @@
 
 mod check;
 mod common;
+mod constants;
+mod derive;
 mod export;
+mod monitor;
 mod replay;
 mod show;
 mod trace;
@@ -27,6 +30,9 @@ enum Command {
     Check(check::Arguments),
     Trace(trace::Arguments),
     Replay(replay::Arguments),
+    Derive(derive::Arguments),
+    Monitor(monitor::Arguments),
+    Constants(constants::Arguments),
     Show(show::Arguments),
     Export(export::Arguments),
     #[command(hide = true)]
@@ -42,6 +48,9 @@ impl Command {
             Command::Check(arguments) => arguments.run(),
             Command::Trace(arguments) => arguments.run(),
             Command::Replay(arguments) => arguments.run(),
+            Command::Derive(arguments) => arguments.run(),
+            Command::Monitor(arguments) => arguments.run(),
+            Command::Constants(arguments) => arguments.run(),
             Command::Show(arguments) => arguments.run(),
             Command::Export(arguments) => arguments.run(),
             Command::Worker { megabytes, parent } => {

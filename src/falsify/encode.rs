@@ -3,7 +3,7 @@
 
 use super::script::Script;
 use crate::kernel::{Solution, sufficient};
-use crate::logic::{Decision, Formula, Fraction, Names, Ode, Rational, Relation, Term, Var, number};
+use crate::logic::{Decision, Formula, Names, Ode, Rational, Relation, Term, Var, number};
 use std::collections::BTreeMap;
 
 /// A larger value gets a name of its own.
@@ -205,7 +205,7 @@ impl<'a> Encoder<'a> {
     fn assign(&mut self, values: BTreeMap<Var, Term>) {
         let values: Vec<_> = values.into_iter().map(|(var, value)| (var, value.substitute(&self.run.state))).collect();
         for (var, value) in values {
-            let mut value = Fraction::of(&value).map_or(value, |fraction| fraction.reduced().to_term());
+            let mut value = value.tidied();
             if value.size() > MAX_INLINED || value.find(&Term::is_piecewise).is_some() {
                 let name = self.names.fresh(var);
                 self.run.conditions.push(Formula::compare(

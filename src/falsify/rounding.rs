@@ -1,7 +1,7 @@
 //! Asks Z3 for numbers that satisfy constraints, and makes them small and round, one at a time.
 
 use super::Refuter;
-use crate::kernel::{ArithmeticRule, Goal, Inference, Rule, System, translate, value};
+use crate::kernel::{ArithmeticRule, Goal, Inference, Rule, System, holds, translate};
 use crate::logic::{Atom, Constraint, Formula, Interval, Names, Poly, Rational, Var, number};
 use crate::solver::{Answer, Model, Query, Strategy};
 use itertools::Itertools;
@@ -36,18 +36,6 @@ pub fn fixing(system: &System, var: Var, value: &Rational) -> Option<System> {
         .map(|constraint| constraint.map_atoms(&mut fix).ok())
         .collect::<Option<Vec<_>>>()
         .map(System::new)
-}
-
-/// Whether `constraint` is sure to hold in `model`.
-fn holds(constraint: &Constraint, model: &Model) -> bool {
-    match constraint {
-        Constraint::Atom(atom) => {
-            value(&atom.poly.to_term(), model).is_ok_and(|v| v.signs().all(|sign| atom.signs.allows(sign)))
-        }
-        Constraint::And(parts) => parts.iter().all(|part| holds(part, model)),
-        Constraint::Or(parts) => parts.iter().any(|part| holds(part, model)),
-        Constraint::Forall(..) | Constraint::Exists(..) => false,
-    }
 }
 
 /// Numbers near `value` that are rounder than it is, the roundest first.

@@ -5,8 +5,8 @@ use super::Refuter;
 use super::rounding::constraints;
 use super::script::Script;
 use super::walk::{Flow, Node, Run};
-use crate::kernel::{Counterexample, State};
-use crate::logic::{Formula, Interval, Rational, Var, number};
+use crate::kernel::{Counterexample, State, sufficient};
+use crate::logic::{Formula, Interval, Program, Rational, Var, number};
 use crate::prove::numeric::{Region, Space, Vector};
 use crate::solver::{Answer, Model};
 use fastrand::Rng;
@@ -37,7 +37,10 @@ impl Simulation {
         let (space, premises) = (Space::new(refuter.claim.vars()), script.premises());
         let free = refuter.claim.free_vars().into_iter().collect_vec();
         let mut random = Rng::with_seed(7);
-        let seeds = seeds(refuter, &premises, &free, &mut random);
+        let mut seeds = seeds(refuter, &premises, &free, &mut random);
+        if let Some(outside) = outside_invariant(refuter.claim) {
+            seeds.extend(self::seeds(refuter, &Formula::and([premises.clone(), outside]), &free, &mut random));
+        }
         let reach =
             seeds.iter().flat_map(|seed| space.vector(seed)).fold(2.0, |reach: f64, x| reach.max(x.abs())) * 3.0;
         let movable = free.iter().filter_map(|var| space.index(*var)).collect();
@@ -157,4 +160,13 @@ fn seeds(refuter: &Refuter, premises: &Formula, free: &[Var], random: &mut Rng) 
         free.iter().map(|var| Some((*var, Interval::point(model.get(var)?.as_point()?.clone())))).collect()
     };
     models.into_iter().filter_map(exact).dedup().collect()
+}
+
+/// The initial states from which an annotated loop is entered outside its invariant. Where the invariant is
+/// tight, they are few, and are the only ones from which the claim fails.
+fn outside_invariant(claim: &Formula) -> Option<Formula> {
+    let Formula::Box(program, _) = claim.premises().1 else { return None };
+    let (Program::Loop(repeat), before) = program.steps().split_last()? else { return None };
+    let entry = repeat.invariants.first()?.clone().after(Program::sequence(before.to_vec()));
+    Some(sufficient(&entry, 0, &mut claim.vars().into_iter().collect()).ok()?.negated()).filter(Formula::is_plain)
 }

@@ -26,6 +26,11 @@ impl InputError {
         InputError(Box::new(Details { message: message.into(), help: help.into(), span: None, unsupported: false }))
     }
 
+    /// An error in a file that is streamed, and so cannot be quoted.
+    pub(crate) fn in_stream(name: &str, (line, column): (u64, usize), message: &str, help: &str) -> InputError {
+        InputError::new(format!("{message}\n  --> {name}:{line}:{column}"), help)
+    }
+
     pub(super) fn unsupported(construct: String) -> InputError {
         let mut error = InputError::new(format!("unsupported: {construct}"), "restate the claim without it");
         error.0.unsupported = true;

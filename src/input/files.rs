@@ -4,7 +4,7 @@ use super::error::suggest;
 use super::model::Settings;
 use super::source::Source;
 use super::yaml::Node;
-use super::{InputError, Property, Result, kyx, spec};
+use super::{InputError, Property, ReachQuery, Result, kyx, spec};
 use crate::logic::number;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
@@ -23,6 +23,9 @@ pub struct Selection {
 #[derive(Default)]
 pub struct Loaded {
     pub properties: Vec<Property>,
+    /// The entries for `derive`, and those for `reach`.
+    pub questions: Vec<Property>,
+    pub queries: Vec<ReachQuery>,
     /// The names of all parameters and counts.
     pub settable: BTreeSet<String>,
 }
@@ -32,24 +35,29 @@ pub struct Loaded {
 /// # Errors
 /// The first mistake in any file. One inside an archive entry spoils only that entry: see [`Property::claim`].
 pub fn load(paths: &[impl AsRef<Path>], selection: &Selection) -> Result<Vec<Property>> {
-    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
-    crate::logic::with_deep_stack(|| {
-        let settings = selection.settings()?;
-        let mut loaded = Loaded::default();
-        for path in &paths {
-            let before = loaded.properties.len();
-            if path.is_dir() {
-                read_folder(path, &settings, &mut loaded, &mut HashSet::new())?;
-            } else {
-                read_file(path, &settings, &mut loaded, true)?;
-            }
-            if loaded.properties.len() == before {
-                let help = "name a spec with `properties`, an archive with entries, or a folder that holds one";
-                return Err(InputError::new(format!("{} holds nothing to check", path.display()), help));
-            }
-        }
-        selection.apply(loaded)
-    })
+    selection.pick(paths, "properties", |loaded| &mut loaded.properties, Property::name)
+}
+
+/// The same for the `reach` entries.
+pub fn load_queries(paths: &[impl AsRef<Path>], selection: &Selection) -> Result<Vec<ReachQuery>> {
+    selection.pick(paths, "reach", |loaded| &mut loaded.queries, |query| &query.name)
+}
+
+/// The property or `derive` entry of one file that `selection` names; it need name none if there is only one.
+pub fn load_one(path: &Path, selection: &Selection) -> Result<Property> {
+    fn claims(loaded: &mut Loaded) -> &mut Vec<Property> {
+        loaded.properties.append(&mut loaded.questions);
+        &mut loaded.properties
+    }
+    let found = selection.pick(&[path], "properties", claims, Property::name)?;
+    let names = found.iter().map(Property::name).take(20).collect::<Vec<_>>().join(", ");
+    let ambiguous = |_| {
+        InputError::new(
+            format!("{} has several properties", path.display()),
+            format!("pick one with --property: {names}"),
+        )
+    };
+    <[Property; 1]>::try_from(found).map(|[property]| property).map_err(ambiguous)
 }
 
 impl Selection {
@@ -61,17 +69,46 @@ impl Selection {
         self.set.iter().map(setting).collect()
     }
 
-    fn apply(&self, Loaded { mut properties, settable }: Loaded) -> Result<Vec<Property>> {
-        if let Some((name, _)) = self.set.iter().find(|(name, _)| !settable.contains(name)) {
-            let help = suggest(name, settable.iter().map(String::as_str), "set a parameter or a count of the model");
-            return Err(InputError::new(format!("no model has a parameter `{name}`"), help));
-        }
-        if let Some(name) = self.only.iter().find(|name| properties.iter().all(|known| known.name != **name)) {
-            let help = suggest(name, properties.iter().map(Property::name), "`brakepoint show` lists the names");
-            return Err(InputError::new(format!("no property is named `{name}`"), help));
-        }
-        properties.retain(|property| self.only.is_empty() || self.only.contains(&property.name));
-        Ok(properties)
+    /// Reads the files, and returns the selected `entries`, which specs list under `key`.
+    fn pick<T: Send>(
+        &self,
+        paths: &[impl AsRef<Path>],
+        key: &str,
+        entries: fn(&mut Loaded) -> &mut Vec<T>,
+        name_of: fn(&T) -> &str,
+    ) -> Result<Vec<T>> {
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        crate::logic::with_deep_stack(|| {
+            let (settings, mut loaded) = (self.settings()?, Loaded::default());
+            for path in &paths {
+                let before = entries(&mut loaded).len();
+                if path.is_dir() {
+                    read_folder(path, &settings, &mut loaded, &mut HashSet::new())?;
+                } else {
+                    read_file(path, &settings, &mut loaded, true)?;
+                }
+                if entries(&mut loaded).len() == before {
+                    let help = format!("name a spec with `{key}`, or a folder that holds one");
+                    return Err(InputError::new(format!("{} holds nothing to check", path.display()), help));
+                }
+            }
+            if let Some((name, _)) = self.set.iter().find(|(name, _)| !loaded.settable.contains(name)) {
+                let help = suggest(
+                    name,
+                    loaded.settable.iter().map(String::as_str),
+                    "set a parameter or a count of the model",
+                );
+                return Err(InputError::new(format!("no model has a parameter `{name}`"), help));
+            }
+            let mut entries = std::mem::take(entries(&mut loaded));
+            if let Some(name) = self.only.iter().find(|name| entries.iter().all(|known| name_of(known) != *name)) {
+                let names = entries.iter().map(name_of).take(12).collect::<Vec<_>>().join(", ");
+                let help = suggest(name, entries.iter().map(name_of), &format!("use a name such as: {names}"));
+                return Err(InputError::new(format!("nothing is named `{name}`"), help));
+            }
+            entries.retain(|entry| self.only.is_empty() || self.only.iter().any(|name| name == name_of(entry)));
+            Ok(entries)
+        })
     }
 }
 

@@ -6,7 +6,7 @@ use super::files::Loaded;
 use super::lexer::{Dialect, Kind, tokenize};
 use super::model::Settings;
 use super::parser::Parser;
-use super::property::{Expected, Property, under};
+use super::property::{Expected, Property, Question, under};
 use super::scope::{Body, Definition, Rules, Scope, Symbol};
 use super::source::{Source, Span};
 use super::syntax::Expr;
@@ -24,6 +24,7 @@ pub fn read(source: &Arc<Source>, settings: &Settings, loaded: &mut Loaded) -> R
     let mut parser = Parser::new(tokenize(&source.text, Dialect::Kyx, |from, to| source.span(from..to)), Dialect::Kyx);
     let mut shared = Scope::default();
     shared.rules = Rules::Open;
+    let lines = source.lines();
     let bare = next_entry(&parser, 0).is_none();
     while !parser.at_end() {
         if !bare && eat_any(&mut parser, &DEFINITIONS) {
@@ -32,6 +33,7 @@ pub fn read(source: &Arc<Source>, settings: &Settings, loaded: &mut Loaded) -> R
         }
         let end = next_entry(&parser, 1).unwrap_or(parser.tokens.len() - 1);
         let exercise = parser.is("Exercise") || parser.tokens[parser.position..end].iter().any(|t| t.kind == Kind::Gap);
+        let position = lines.position(parser.here().range.start);
         let name = if bare { stem(&source.name) } else { header(&mut parser)? };
         let mut scope = shared.clone();
         let problem = entry(&mut parser, &mut scope, bare);
@@ -56,6 +58,9 @@ pub fn read(source: &Arc<Source>, settings: &Settings, loaded: &mut Loaded) -> R
             expected: Expected::Proved,
             claim,
             parameters,
+            quantities: Arc::default(),
+            position,
+            question: Question::default(),
         });
     }
     Ok(())

@@ -6,9 +6,12 @@ mod files;
 mod forms;
 mod kyx;
 mod lexer;
+pub mod log;
 mod model;
 mod parser;
 mod property;
+mod quantity;
+mod query;
 mod scope;
 mod source;
 mod spec;
@@ -18,9 +21,11 @@ mod trace;
 mod yaml;
 
 pub use elaborate::parse_formula;
-pub use error::InputError;
-pub use files::{Selection, load};
-pub use property::{Expected, Property};
+pub use error::{InputError, suggest};
+pub use files::{Selection, load, load_one, load_queries};
+pub use property::{Expected, Property, Question};
+pub use quantity::{Quantities, unit_warnings};
+pub use query::ReachQuery;
 pub use trace::{SavedTrace, Trace, TraceStep, Violation};
 
 type Result<T> = std::result::Result<T, InputError>;

@@ -5,6 +5,7 @@ use super::elaborate::Elaborator;
 use super::error::suggest;
 use super::lexer::is_name;
 use super::parser::Parser;
+use super::quantity::{Quantities, Quantity};
 use super::scope::{Body, Definition, Scope, Symbol};
 use super::source::{Source, Span};
 use super::syntax::Expr;
@@ -12,6 +13,7 @@ use super::yaml::{Fields, Node};
 use crate::logic::{Formula, Rational, Var, number};
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The most models that one model may include, counting every member of a family.
 const MAX_INSTANCES: usize = 10_000;
@@ -30,6 +32,7 @@ pub struct Model {
     pub assumptions: Vec<Formula>,
     /// The values that the model itself gives to parameters.
     pub values: BTreeMap<Var, Rational>,
+    pub quantities: Arc<Quantities>,
 }
 
 /// One copy of a model among the includes.
@@ -169,7 +172,12 @@ impl Builder<'_> {
         }
         for (key, details) in section.entries()? {
             let var = Var::new(&self.declare(key, symbol.clone(), instance)?);
-            let value = if details.as_text().is_some() { Some(details) } else { check_details(details)? };
+            let (quantity, value) = if details.as_text().is_some() {
+                (Quantity::default(), Some(details))
+            } else {
+                Quantity::read(details)?
+            };
+            Arc::make_mut(&mut self.model.quantities).entry(var).or_insert(quantity);
             match (value, &symbol) {
                 (Some(value), Symbol::Parameter) => _ = self.model.values.entry(var).or_insert(value.number()?),
                 (Some(value), _) => {
@@ -260,21 +268,4 @@ fn count(value: &Rational, span: &Span) -> Result<usize> {
             format!("use a whole number from 1 to {MAX_INSTANCES}"),
         )
     })
-}
-
-/// Checks the description of a variable or parameter, and returns its `value` entry.
-fn check_details(details: &Node) -> Result<Option<&Node>> {
-    let fields = details.fields(&["unit", "doc", "value", "range", "resolution"])?;
-    ["unit", "doc"].into_iter().filter_map(|key| fields.get(key)).try_for_each(|node| node.text().map(drop))?;
-    if let Some(range) = fields.get("range")
-        && !matches!(range.list()?, [low, high] if low.number()? <= high.number()?)
-    {
-        return Err(range.span.error("this is no range", "write `[low, high]` with low <= high"));
-    }
-    if let Some(resolution) = fields.get("resolution")
-        && number::sign(&resolution.number()?).is_le()
-    {
-        return Err(resolution.span.error("a resolution must be positive", "write a step such as `0.001`"));
-    }
-    Ok(fields.get("value"))
 }

@@ -1,8 +1,9 @@
 //! A claim to check, as read from a file.
 
-use super::InputError;
+use super::{InputError, Quantities};
 use crate::logic::{Formula, Rational, Relation, Term, Var, VarSet};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The verdict that a property's author expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -23,6 +24,19 @@ pub struct Property {
     /// The claim under its model's assumptions and parameter values, or why it could not be read.
     pub(crate) claim: Result<Formula, InputError>,
     pub(crate) parameters: VarSet,
+    pub(crate) quantities: Arc<Quantities>,
+    /// The line and column at which it is stated.
+    pub(crate) position: (usize, usize),
+    pub(crate) question: Question,
+}
+
+/// What `derive` is to find for a claim.
+#[derive(Clone, Debug, Default)]
+pub struct Question {
+    /// The variable or parameter to solve for.
+    pub unknown: Option<Var>,
+    /// The variables that the constraint must not mention.
+    pub eliminate: Vec<Var>,
 }
 
 impl Property {
@@ -49,6 +63,10 @@ impl Property {
 
 /// `claim` under `assumptions`, with parameters fixed to `values`.
 pub fn under(assumptions: &[Formula], values: &BTreeMap<Var, Rational>, claim: Formula) -> Formula {
-    let fixed = values.iter().map(|(var, value)| Formula::compare(*var, Relation::Eq, Term::Number(value.clone())));
-    Formula::and(assumptions.iter().cloned().chain(fixed)).implies(claim)
+    Formula::and(assumptions.iter().cloned().chain(fixing(values))).implies(claim)
+}
+
+/// The equations that give parameters their `values`.
+pub fn fixing(values: &BTreeMap<Var, Rational>) -> impl Iterator<Item = Formula> {
+    values.iter().map(|(var, value)| Formula::compare(*var, Relation::Eq, Term::Number(value.clone())))
 }

@@ -48,15 +48,31 @@ impl Source {
         Ok(Source::new(name, &text))
     }
 
+    /// An index for placing many offsets.
+    pub fn lines(&self) -> Lines {
+        Lines([0].into_iter().chain(self.text.match_indices('\n').map(|(offset, _)| offset + 1)).collect())
+    }
+
     /// The span of `range`.
     pub fn span(self: &Arc<Source>, range: Range<usize>) -> Span {
         Span { source: self.clone(), range }
     }
 }
 
+/// The offset at which each line starts.
+pub struct Lines(Vec<usize>);
+
+impl Lines {
+    /// The line and column of an offset that has only ASCII before it on its line, both from 1.
+    pub fn position(&self, offset: usize) -> (usize, usize) {
+        let line = self.0.partition_point(|start| *start <= offset);
+        (line, offset - self.0[line - 1] + 1)
+    }
+}
+
 /// The encoding to assume; a byte-order mark overrides it. Every format here starts with ASCII, so a
 /// zero among the first two bytes means UTF-16.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [0, 1..=255, ..] => UTF_16BE,
         [1..=255, 0, ..] => UTF_16LE,

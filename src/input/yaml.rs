@@ -153,6 +153,15 @@ impl Node {
         self.as_text().and_then(number::parse).ok_or_else(|| self.mismatch("a number", help))
     }
 
+    /// A whole number from 0 to `most`.
+    pub fn whole_number(&self, most: usize) -> Result<usize> {
+        let value =
+            Some(self.number()?).filter(Rational::is_int).and_then(|value| usize::try_from(value.numerator()).ok());
+        value
+            .filter(|value| *value <= most)
+            .ok_or_else(|| self.span.error("expected a count", format!("use a whole number from 0 to {most}")))
+    }
+
     /// The items of a sequence. A single scalar counts as a sequence of one.
     pub fn list(&self) -> Result<&[Node]> {
         match &*self.content {

@@ -1,6 +1,6 @@
 //! The values of terms and conditions in a state, exactly or within bounds.
 
-use crate::logic::{Formula, Interval, Op, Relation, Term, Var};
+use crate::logic::{Constraint, Formula, Interval, Op, Relation, Term, Var};
 use std::collections::BTreeMap;
 
 /// The most bits that a number in a run may have.
@@ -64,6 +64,13 @@ pub fn truth(condition: &Formula, state: &State) -> Result<bool, Rejection> {
         Ok(itertools::Itertools::all_equal_value(&mut difference.signs().map(|sign| relation.accepts(sign))).ok())
     })?
     .ok_or_else(|| Rejection::Undecided(condition.clone()))
+}
+
+/// Whether `constraint` is sure to hold in `state`.
+pub fn holds(constraint: &Constraint, state: &State) -> bool {
+    constraint.is_true(&|atom| {
+        value(&atom.poly.to_term(), state).is_ok_and(|value| value.signs().all(|sign| atom.signs.allows(sign)))
+    })
 }
 
 /// How a comparison comes out, if that is known.

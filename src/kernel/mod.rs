@@ -27,7 +27,7 @@ pub use approximate::sufficient;
 pub use arithmetic::{Certificate, Product, System};
 pub use counterexample::{Counterexample, Evidence, Step};
 pub use differential::Rank;
-pub use evaluate::{Rejection, State, value};
+pub use evaluate::{Rejection, State, holds, truth, value};
 pub use rule::{ArithmeticRule, Refusal, Rule};
 pub use sequent::Sequent;
 pub use solution::Solution;

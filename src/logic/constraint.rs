@@ -153,6 +153,29 @@ impl Constraint {
         (if universal { Constraint::Forall } else { Constraint::Exists })(var, body.into())
     }
 
+    /// Whether it is sure to hold, given that of each atom. A quantified part is not.
+    pub fn is_true(&self, atom_is_true: &impl Fn(&Atom) -> bool) -> bool {
+        match self {
+            Constraint::Atom(atom) => atom_is_true(atom),
+            Constraint::And(parts) => parts.iter().all(|part| part.is_true(atom_is_true)),
+            Constraint::Or(parts) => parts.iter().any(|part| part.is_true(atom_is_true)),
+            Constraint::Forall(..) | Constraint::Exists(..) => false,
+        }
+    }
+
+    /// The negation.
+    pub fn negated(&self) -> Constraint {
+        match self {
+            Constraint::Atom(atom) => {
+                Constraint::Atom(Atom { poly: atom.poly.clone(), signs: atom.signs.complement() })
+            }
+            Constraint::And(parts) => Constraint::or(parts.iter().map(Constraint::negated)),
+            Constraint::Or(parts) => Constraint::and(parts.iter().map(Constraint::negated)),
+            Constraint::Forall(var, body) => Constraint::Exists(*var, body.negated().into()),
+            Constraint::Exists(var, body) => Constraint::Forall(*var, body.negated().into()),
+        }
+    }
+
     /// The constraints whose conjunction this is.
     pub fn conjuncts(&self) -> &[Constraint] {
         if let Constraint::And(parts) = self { parts } else { std::slice::from_ref(self) }

@@ -111,6 +111,13 @@ impl Formula {
         }
     }
 
+    /// The conjuncts of the premises of a chain of implications, and its last conclusion.
+    pub fn premises(&self) -> (Vec<Formula>, &Formula) {
+        let Formula::Imply(premise, rest) = self else { return (Vec::new(), self) };
+        let (later, conclusion) = rest.premises();
+        ([premise.conjuncts(), &later].concat(), conclusion)
+    }
+
     /// `[program] self`.
     pub fn after(self, program: Program) -> Formula {
         Formula::Box(program.into(), self.into())

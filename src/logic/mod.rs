@@ -13,6 +13,7 @@ mod program;
 mod series;
 mod stack;
 mod term;
+mod unit;
 mod univariate;
 mod var;
 
@@ -27,5 +28,6 @@ pub use program::{Cut, Equation, Loop, Ode, Program, Rate, Variant};
 pub use series::lie_series;
 pub use stack::{deep_thread, with_deep_stack};
 pub use term::{Op, Term};
+pub use unit::Unit;
 pub use univariate::{Point, Univariate};
 pub use var::{Names, Var, VarSet};

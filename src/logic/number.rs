@@ -90,6 +90,12 @@ pub fn rounded(value: f64, digits: usize) -> Option<Rational> {
     parse(&format!("{value:.*e}", digits.saturating_sub(1)))
 }
 
+/// A float to six significant digits, for people.
+pub fn short(value: f64) -> String {
+    let plain = rounded(value, 6).filter(|_| value.abs() < 1e15).as_ref().and_then(decimal);
+    plain.unwrap_or_else(|| format!("{value:.5e}"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -186,6 +186,12 @@ impl Poly {
         self.terms().map(|(monomial, c)| (monomial.clone(), c * factor)).collect()
     }
 
+    /// The polynomial with each variable `x` replaced by `unit(x) * x`.
+    pub fn rescaled(&self, unit: impl Fn(Var) -> Rational) -> Poly {
+        let scale = |c: Rational, (var, exponent): &(Var, u32)| c * unit(*var).pow(*exponent as isize);
+        self.terms().map(|(monomial, c)| (monomial.clone(), monomial.powers.iter().fold(c.clone(), scale))).collect()
+    }
+
     /// The product, within the limits.
     pub fn times(&self, other: &Poly) -> Result<Poly, TooLarge> {
         let bits = |poly: &Poly| poly.0.values().map(number::bits).max().unwrap_or(0);

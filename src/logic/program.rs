@@ -207,6 +207,36 @@ impl Program {
         self.parts().into_iter().for_each(|part| part.walk(visit));
     }
 
+    /// The flows outside tests, in reading order.
+    pub fn flows(&self) -> Vec<&Ode> {
+        let mut flows = Vec::new();
+        self.walk(&mut |part| flows.extend(if let Program::Ode(ode) = part { Some(&**ode) } else { None }));
+        flows
+    }
+
+    /// The program with each outermost part replaced for which `replace` has a replacement.
+    pub fn rewrite(&self, replace: &impl Fn(&Program) -> Option<Program>) -> Program {
+        let inner = |part: &Program| part.rewrite(replace);
+        replace(self).unwrap_or_else(|| match self {
+            Program::Sequence(steps) => Program::sequence(steps.iter().map(inner)),
+            Program::Choice(branches) => Program::choice(branches.iter().map(inner)),
+            Program::If(test, yes, no) => Program::If(test.clone(), inner(yes).into(), inner(no).into()),
+            Program::Loop(repeat) => Program::Loop(Loop { body: inner(&repeat.body), ..Loop::clone(repeat) }.into()),
+            other => other.clone(),
+        })
+    }
+
+    /// The program with each loop written out for up to `count` iterations.
+    pub fn unrolled(&self, count: usize) -> Program {
+        self.rewrite(&|part| {
+            let Program::Loop(repeat) = part else { return None };
+            let body = repeat.body.unrolled(count);
+            Some((0..count).fold(Program::skip(), |later, _| {
+                Program::choice([Program::skip(), Program::sequence([body.clone(), later])])
+            }))
+        })
+    }
+
     /// The variables that a run may change.
     pub fn written(&self) -> VarSet {
         let mut vars = VarSet::new();

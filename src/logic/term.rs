@@ -127,6 +127,11 @@ impl Term {
         })
     }
 
+    /// The normal form, with common factors cancelled; the term itself if it has none.
+    pub fn tidied(&self) -> Term {
+        super::Fraction::of(self).map_or_else(|_| self.clone(), |fraction| fraction.reduced().to_term())
+    }
+
     /// Calls `visit` on every occurrence of a variable.
     pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
         self.walk(&mut |term| {

@@ -3,7 +3,7 @@
 use super::search::Attempt;
 use super::{Failure, Search, Stage};
 use crate::kernel::{Goal, Inference, Rule, Sequent, Solution};
-use crate::logic::{Formula, Fraction, Loop, Ode, Op, Poly, Program, Relation, Term, Var, VarSet};
+use crate::logic::{Formula, Fraction, Loop, Op, Poly, Program, Relation, Term, Var, VarSet};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -131,15 +131,9 @@ pub(super) fn weakenings(formulas: &[Formula]) -> Vec<Formula> {
     formulas.iter().flat_map(weaker).collect()
 }
 
-fn flows(body: &Program) -> Vec<&Ode> {
-    let mut flows = Vec::new();
-    body.walk(&mut |part| flows.extend(if let Program::Ode(ode) = part { Some(&**ode) } else { None }));
-    flows
-}
-
 /// The evolution domains, and the sign of each variable if there are few.
 fn signs(body: &Program, written: &VarSet) -> Vec<Formula> {
-    let domains = flows(body).into_iter().flat_map(|ode| ode.domain.normal().conjuncts().to_vec());
+    let domains = body.flows().into_iter().flat_map(|ode| ode.domain.normal().conjuncts().to_vec());
     let few = written.iter().filter(|_| written.len() <= 12);
     domains
         .chain(few.flat_map(|var| [Relation::Ge, Relation::Le].map(|relation| Formula::sign(*var, relation))))
@@ -168,7 +162,7 @@ fn controllability(sequent: &Sequent, body: &Program, post: &Formula) -> Vec<For
         _ => {}
     });
     let mut conditions = Vec::new();
-    for (ode, decision) in flows(body).into_iter().cartesian_product(decisions.iter().unique()) {
+    for (ode, decision) in body.flows().into_iter().cartesian_product(decisions.iter().unique()) {
         let worst = ode.resolved(|low, high| Term::sum(high.or(low).cloned()));
         let Ok(solution) = Solution::of(&worst, &mut sequent.names()) else { continue };
         for (left, _, right) in ode.domain.comparisons() {
@@ -178,7 +172,7 @@ fn controllability(sequent: &Sequent, body: &Program, post: &Formula) -> Vec<For
             let state = solution.values.iter().map(|(var, value)| (*var, at_exit(value))).collect();
             let moved =
                 post.conjuncts().iter().filter(|part| part.is_plain()).filter_map(|part| part.substitute(&state));
-            conditions.extend(moved.map(|condition| tidy(&condition)));
+            conditions.extend(moved.map(|condition| condition.map(&Term::tidied, &|var| var)));
         }
     }
     conditions.retain(|condition| !condition.vars().is_disjoint(&written));
@@ -189,12 +183,4 @@ fn controllability(sequent: &Sequent, body: &Program, post: &Formula) -> Vec<For
 fn constant_rate_root(margin: &Term, time: Var, written: &VarSet) -> Option<Term> {
     let [start, rate] = <[Poly; 2]>::try_from(Fraction::of(margin).ok()?.numerator.coefficients_in(time)).ok()?;
     rate.vars().is_disjoint(written).then(|| start.to_term() / (-&rate).to_term())
-}
-
-/// The formula with each side of each comparison in normal form.
-fn tidy(formula: &Formula) -> Formula {
-    formula.map(
-        &|term| Fraction::of(term).map_or_else(|_| term.clone(), |fraction| fraction.reduced().to_term()),
-        &|var| var,
-    )
 }

@@ -79,6 +79,18 @@ impl<'a> Search<'a> {
         Err(last)
     }
 
+    /// A proof of `sequent`, if one of the first `rounds` finds it.
+    pub fn briefly(&mut self, sequent: &Sequent, rounds: u32) -> Option<Theorem> {
+        for effort in 0..rounds {
+            (self.effort, self.shortfalls) = (effort, 0);
+            match self.prove(sequent) {
+                Err(_) if self.shortfalls > 0 => {}
+                attempt => return attempt.ok(),
+            }
+        }
+        None
+    }
+
     /// The invariants in `theorem` that no annotation gave.
     pub fn discoveries(&self, theorem: &Theorem) -> Vec<Discovery> {
         if self.discoveries.is_empty() {

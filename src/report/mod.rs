@@ -1,7 +1,9 @@
 //! Results as text and as files.
 
+pub mod code;
 pub mod files;
 pub mod json;
 pub mod kyx;
+pub mod monitor;
 pub mod table;
 pub mod text;

@@ -82,12 +82,7 @@ pub fn trace(trace: &Trace) -> String {
 pub fn readable(text: &str, enclosed: bool) -> String {
     let Some(value) = number::parse(text) else { return text.to_owned() };
     let exact = number::show(&value);
-    match number::rounded(number::to_float(&value), 6) {
-        Some(near) if enclosed || exact.len() > 16 => {
-            format!("~{}", number::decimal(&near).unwrap_or_else(|| format!("{:.5e}", number::to_float(&near))))
-        }
-        _ => exact,
-    }
+    if enclosed || exact.len() > 16 { format!("~{}", number::short(number::to_float(&value))) } else { exact }
 }
 
 fn run(trace: &Trace, indent: &str, most: usize) -> String {
@@ -137,7 +132,7 @@ fn run(trace: &Trace, indent: &str, most: usize) -> String {
 }
 
 /// Lines of `items` joined by `separator`, each within `width` unless one item is longer.
-fn wrap(items: impl Iterator<Item = String>, separator: &str, width: usize) -> Vec<String> {
+pub fn wrap(items: impl Iterator<Item = String>, separator: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for item in items {
         match lines.last_mut() {

@@ -67,6 +67,11 @@ impl Pool {
         Pool { shared: self.shared.clone(), owner: self.shared.owners.fetch_add(1, Ordering::Relaxed), background }
     }
 
+    /// Whether this is a [`Pool::private`], so that the clock should decide nothing.
+    pub fn is_private(&self) -> bool {
+        self.owner != 0
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<(usize, Worker)>> {
         self.shared.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -104,7 +109,7 @@ impl Pool {
             return Answer::Unknown;
         }
         let milliseconds = u32::try_from(query.budget.as_millis()).unwrap_or(u32::MAX).max(1);
-        let (slack, ticks) = if self.owner == 0 { (1, 0) } else { (TICK_SLACK, TICKS_PER_MILLISECOND) };
+        let (slack, ticks) = if self.is_private() { (TICK_SLACK, TICKS_PER_MILLISECOND) } else { (1, 0) };
         let request = Request {
             script: smtlib::assertions(query.constraints),
             assertions: query.constraints.len(),

@@ -5,5 +5,7 @@ mod archives;
 mod check;
 mod common;
 mod errors;
+mod generated;
+mod monitors;
 mod traces;
 mod workers;

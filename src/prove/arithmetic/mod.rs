@@ -172,7 +172,8 @@ impl Search<'_> {
             return None;
         }
         tried.push(reach);
-        let certificate = certificate::find(system.constraints(), reach, &self.deadline.within(self.budget() * 8))?;
+        let deadline = self.deadline.within(self.budget() * if self.pool.is_private() { 200 } else { 8 });
+        let certificate = certificate::find(system.constraints(), reach, &deadline)?;
         self.by_arithmetic(system, ArithmeticRule::Certificate(certificate), Self::contradict).ok()
     }
 }

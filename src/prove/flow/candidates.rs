@@ -101,7 +101,8 @@ fn sectors(poly: &Poly, field: &Field, deadline: &Deadline) -> Option<[Formula; 
     Some([both(Relation::Ge), both(Relation::Le)])
 }
 
-fn solutions(sequent: &Sequent, ode: &Ode, field: &Field) -> Vec<Formula> {
+/// Bounds on each variable, by the solutions for the extreme rates.
+pub fn solutions(sequent: &Sequent, ode: &Ode, field: &Field) -> Vec<Formula> {
     let Some(clock) = ode.equations.iter().find(|e| e.rate == Rate::Exactly(Term::int(1))).map(|e| e.var) else {
         return Vec::new();
     };

@@ -57,6 +57,25 @@ impl Search<'_> {
         }
     }
 
+    /// What stays true along the flow in `sequent`, of its annotations, of `guesses`, and of the bounds that its
+    /// extreme rates give. The facts may use `old`.
+    pub fn flow_facts(&mut self, sequent: &Sequent, guesses: &[Formula]) -> Vec<Formula> {
+        let Ok((ode, _)) = parts(sequent) else { return Vec::new() };
+        let (field, mut cuts) = (Field::of(sequent, ode), Cuts::new(sequent));
+        let hints = ode.cuts.iter().map(|cut| cut.formula.normal());
+        let mut pending = candidates::solutions(sequent, ode, &field)
+            .into_iter()
+            .chain(hints)
+            .chain(guesses.to_vec())
+            .unique()
+            .collect_vec();
+        for effort in [0, 1] {
+            self.effort = effort;
+            pending.retain(|guess| self.guess(|search| search.cut_if_new(&mut cuts, &field, guess)).is_err());
+        }
+        cuts.pasteable(0)
+    }
+
     /// Where the equations fall into independent systems, proves each conjunct on those that it speaks of.
     fn prove_by_components(&mut self, sequent: &Sequent) -> Option<Attempt> {
         let (ode, post) = parts(sequent).ok()?;

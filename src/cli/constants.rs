@@ -1,0 +1,77 @@
+//! `brakepoint constants`.
+
+use super::common::{Chosen, Status, Stop, is_current, positive, print, save};
+use crate::logic::{Rational, number};
+use crate::monitor::constants::{Layout, requirements};
+use crate::monitor::interface::provenance;
+use crate::report::{code, json, monitor};
+use itertools::Itertools;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    C,
+    Rust,
+}
+
+/// Give the coefficients of the proved constraints: exact, in fixed point, and as braking tables
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example: brakepoint constants specs/stop.yaml --property safety --set b=0.7 --set A=0.5 --set eps=0.5"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    chosen: Chosen,
+    /// The binary places of the fixed-point coefficients
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u32).range(..=62))]
+    fraction_bits: u32,
+    /// The speed between two rows of a table [default: a twentieth of the top speed]
+    #[arg(long, value_name = "SPEED", value_parser = positive)]
+    step: Option<Rational>,
+    /// The highest speed in a table [default: the end of its range, or 100]
+    #[arg(long, value_name = "SPEED", value_parser = positive)]
+    top: Option<Rational>,
+    /// Write to this file, not to standard output
+    #[arg(long, value_name = "FILE", conflicts_with = "check")]
+    out: Option<PathBuf>,
+    /// Exit with 1 unless this file is what would be written
+    #[arg(long, value_name = "FILE")]
+    check: Option<PathBuf>,
+    /// The form of the result [default: by the file's extension, or text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<Status, Stop> {
+        let (subject, _checker) = self.chosen.prove()?;
+        let bits = self.fraction_bits;
+        let found =
+            requirements(&subject, &Layout { fraction_bits: bits, step: self.step.clone(), top: self.top.clone() })?;
+        let by_extension = match self.check.as_ref().or(self.out.as_ref()).and_then(|path| path.extension()?.to_str()) {
+            Some("h" | "c") => Format::C,
+            Some("rs") => Format::Rust,
+            Some("json") => Format::Json,
+            _ => Format::Text,
+        };
+        let result = match self.format.unwrap_or(by_extension) {
+            Format::Text => found.iter().map(|requirement| monitor::requirement_text(requirement, bits)).join("\n"),
+            Format::C => code::c::constants(&self.chosen.name("constants"), &provenance(&subject), &found, bits),
+            Format::Rust => code::rust::constants(&provenance(&subject), &found, bits),
+            Format::Json => json::document(serde_json::json!({
+                "theorem": subject.property.name,
+                "parameters": subject.values.iter().map(|(var, value)| (var.to_string(), number::show(value).into())).collect::<serde_json::Map<_, _>>(),
+                "constants": found.iter().map(|requirement| monitor::requirement(requirement, bits)).collect_vec(),
+            })),
+        };
+        let current = self.check.as_ref().is_none_or(|path| is_current(path, &result));
+        match &self.out {
+            Some(path) => save(path, &result)?,
+            None if self.check.is_none() || matches!(self.format, Some(Format::Json)) => print(&result)?,
+            None => {}
+        }
+        Ok(if current { Status::Success } else { Status::Differs })
+    }
+}

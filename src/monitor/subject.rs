@@ -1,0 +1,158 @@
+//! A proved property, taken apart.
+
+use super::MonitorError;
+use crate::check::{Checker, Proof};
+use crate::input::Property;
+use crate::kernel::{Goal, Justification, Rule, Sequent, State, Theorem, truth, value};
+use crate::logic::{Constraint, Formula, Interval, Program, Rational, Relation, Term, Var, VarSet, number};
+use crate::prove::Search;
+use crate::solver::{Deadline, Pool};
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// Exact values by variable.
+pub type Values = BTreeMap<Var, Rational>;
+
+/// A theorem `premises -> conclusion`, and the means to prove more.
+pub struct Subject {
+    pub property: Property,
+    pub claim: Formula,
+    pub premises: Vec<Formula>,
+    pub conclusion: Formula,
+    /// The parameters that the premises give a value.
+    pub values: Values,
+    pub proof: Proof,
+    pub warnings: Vec<String>,
+    pool: Pool,
+    timeout: Duration,
+}
+
+/// The loop of `init -> [{body}*] safe`.
+#[derive(Clone)]
+pub struct Cycle {
+    pub body: Program,
+    /// What the proof shows to hold at the head of the loop.
+    pub invariant: Formula,
+    /// The premises about what the loop does not change.
+    pub constants: Formula,
+}
+
+impl Subject {
+    /// Proves `property`, once its values are seen to meet its assumptions.
+    pub fn prove(checker: &Checker, property: &Property) -> Result<Subject, MonitorError> {
+        let claim = property.claim.clone().map_err(MonitorError::Input)?;
+        let (premises, conclusion) = claim.premises();
+        let given = |premise: &Formula| match premise {
+            Formula::Compare(Term::Var(var), Relation::Eq, right) if property.parameters.contains(var) => {
+                Some((*var, value(right, &State::new()).ok()?.as_point()?.clone()))
+            }
+            _ => None,
+        };
+        let values: Values = premises.iter().filter_map(given).collect();
+        if let Some(broken) = premises.iter().find(|premise| truth(premise, &state(&values)) == Ok(false)) {
+            let shown = broken
+                .vars()
+                .into_iter()
+                .filter_map(|var| Some(format!("{var} = {}", number::show(values.get(&var)?))))
+                .join(", ");
+            return Err(MonitorError::refusal(
+                format!("the assumption `{broken}` does not hold for {shown}"),
+                "choose values that meet it",
+            ));
+        }
+        let (outcome, proof) = checker.examine(property)?;
+        let Some(proof) = proof else { return Err(MonitorError::NotProved(outcome.into())) };
+        if outcome.is_contradictory() {
+            return Err(MonitorError::refusal(
+                format!("the proof is {}", outcome.warnings.join("; ")),
+                "change the assumptions or the values",
+            ));
+        }
+        let (conclusion, pool, timeout) = (conclusion.clone(), checker.pool().private(false), checker.timeout());
+        Ok(Subject {
+            property: property.clone(),
+            claim,
+            premises,
+            conclusion,
+            values,
+            proof,
+            warnings: outcome.warnings,
+            pool,
+            timeout,
+        })
+    }
+
+    /// The loop that the conclusion is about.
+    pub fn cycle(&self) -> Result<Cycle, MonitorError> {
+        let shape = || {
+            MonitorError::refusal(
+                format!("`{}` is no claim about a control loop", self.property.name),
+                "state it as `init -> [{control; plant;}*] safe`",
+            )
+        };
+        let Formula::Box(program, _) = &self.conclusion else { return Err(shape()) };
+        let Program::Loop(repeat) = &**program else { return Err(shape()) };
+        let induction = |step: &Theorem| match (step.justification(), step.goal()) {
+            (Justification::Rule(Rule::Induction(invariant)), Goal::Valid(_)) => Some(invariant.normal()),
+            _ => None,
+        };
+        let invariant = self.proof.theorem.steps().into_iter().find_map(induction).ok_or_else(shape)?;
+        if !invariant.is_plain()
+            || !invariant.vars().iter().all(|var| var.version() == 0)
+            || !self.premises.iter().all(Formula::is_plain)
+        {
+            let message = "the initial condition or the invariant has a quantifier, a program or `old`";
+            return Err(MonitorError::refusal(message, "a monitor needs plain conditions on one state"));
+        }
+        let written = repeat.body.written();
+        let constants =
+            Formula::and(self.premises.iter().filter(|premise| premise.vars().is_disjoint(&written)).cloned());
+        Ok(Cycle { body: repeat.body.clone(), invariant, constants })
+    }
+
+    /// A search that finds the same in every run.
+    pub fn search(&self) -> Search<'_> {
+        Search::new(&self.pool, Deadline::after(self.timeout))
+    }
+
+    /// Has the kernel prove `conclusion` from `assumption`; `what` says in words what that shows.
+    pub fn establish(&self, assumption: &Formula, conclusion: &Formula, what: &str) -> Result<Theorem, MonitorError> {
+        let sequent = Sequent::claiming(conclusion).assuming(assumption);
+        self.search().run(&sequent, || ()).map_err(|_| MonitorError::Undecided(what.to_owned()))
+    }
+
+    /// Fails unless every parameter among `vars` has a value.
+    pub fn require_values(&self, vars: &VarSet) -> Result<(), MonitorError> {
+        let open =
+            vars.intersection(&self.property.parameters).filter(|var| !self.values.contains_key(var)).collect_vec();
+        let help = format!(
+            "give values under `with`, or as {}",
+            open.iter().map(|var| format!("--set {var}=VALUE")).join(" ")
+        );
+        if open.is_empty() {
+            Ok(())
+        } else {
+            Err(MonitorError::refusal(format!("no value for `{}`", open.iter().format("`, `")), help))
+        }
+    }
+}
+
+/// `values` as the kernel takes them.
+pub fn state(values: &Values) -> State {
+    values.iter().map(|(var, value)| (*var, Interval::point(value.clone()))).collect()
+}
+
+/// `term` with each part that `values` determine replaced by its number.
+pub fn folded(term: &Term, values: &State) -> Term {
+    term.rewrite(&mut |part| Some(Term::Number(value(part, values).ok()?.as_point()?.clone())))
+}
+
+/// Sign conditions on polynomials that imply the plain `condition` at `values`. They are equivalent to it
+/// wherever it divides by no zero.
+pub fn polynomial_form(condition: &Formula, values: &Values) -> Result<Constraint, MonitorError> {
+    let known = state(values);
+    let denial = condition.map(&|term| folded(term, &known), &|var| var).negated();
+    let too_large = |_| MonitorError::refusal("the monitor's condition is too large", "simplify the model");
+    Ok(crate::kernel::translate(&denial, &mut denial.vars().into_iter().collect()).map_err(too_large)?.negated())
+}

@@ -1,0 +1,220 @@
+//! Generated C and Rust, compiled and compared with the exact monitor.
+
+use crate::common::{Folder, root};
+use brakepoint::{Checker, Monitor, Options, Selection, load};
+use fastrand::Rng;
+use itertools::Itertools;
+
+const CC: &str = "cc -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -fsanitize=undefined \
+    -fno-sanitize-recover=all";
+
+/// A field of a generated structure, as its header describes it.
+struct Field {
+    variable: String,
+    name: String,
+    per_unit: i64,
+    range: [i64; 2],
+}
+
+fn fields(header: &str, record: &str) -> Vec<Field> {
+    let body = header.split(&format!("_{record};")).next().unwrap().rsplit("typedef struct {\n").next().unwrap();
+    let field = |(comment, declaration): (&str, &str)| {
+        let words = comment.split_whitespace().map(|word| word.trim_end_matches(',')).collect_vec();
+        Field {
+            variable: words[1].into(),
+            name: declaration.trim().trim_start_matches("int64_t ").trim_end_matches(';').into(),
+            per_unit: (1.0 / words[5].parse::<f64>().unwrap()).round() as i64,
+            range: [3, 1].map(|back| words[words.len() - back].parse().unwrap()),
+        }
+    };
+    body.lines().tuples().map(field).collect()
+}
+
+/// Two states, one after the other. The proposal is taken from the second.
+type Case = Vec<i64>;
+
+struct Trial {
+    monitor: Monitor,
+    state: Vec<Field>,
+    decision: Vec<Field>,
+}
+
+impl Trial {
+    /// Whether the first state may start a run, the proposal is allowed, and the second state follows.
+    fn exact(&self, case: &Case, question: usize) -> bool {
+        let texts = self.state.iter().cycle().zip(case).map(|(field, k)| format!("{k}/{}", field.per_unit));
+        let texts = texts.collect_vec();
+        let named = self.state.iter().cycle().zip(&texts).map(|(field, text)| (&*field.variable, &**text));
+        let named = named.collect_vec();
+        let (before, after) = named.split_at(self.state.len());
+        match question {
+            0 => self.monitor.starts(before),
+            1 => self.monitor.allows(before, after),
+            _ => self.monitor.follows(before, after),
+        }
+    }
+
+    fn in_range(&self, case: &Case) -> bool {
+        self.state.iter().cycle().zip(case).all(|(field, k)| (field.range[0]..=field.range[1]).contains(k))
+    }
+
+    /// Steps of the sample log; each with one value moved at random, and to either side of where an answer changes.
+    fn cases(&self, log: &str) -> Vec<Case> {
+        let headings = log.lines().next().unwrap().split(',').map(|cell| cell.split(' ').next().unwrap()).collect_vec();
+        let row = |line: &str| {
+            let cell = |field: &Field| line.split(',').nth(headings.iter().position(|h| *h == field.variable).unwrap());
+            let whole = |field: &Field| (cell(field).unwrap().parse::<f64>().unwrap() * field.per_unit as f64).round();
+            self.state.iter().map(|field| whole(field) as i64).collect_vec()
+        };
+        let steps = log.lines().skip(1).map(row).tuple_windows().map(|(a, b)| [a, b].concat()).collect_vec();
+        let (mut random, mut cases) = (Rng::with_seed(5), steps.clone());
+        for round in 0..600 {
+            let mut near = steps[random.usize(..steps.len())].clone();
+            let (index, mut far) = (random.usize(..near.len()), near.clone());
+            let [low, high] = self.state[index % self.state.len()].range;
+            far[index] = random.i64(low..=high);
+            cases.push(far.clone());
+            let answer = self.exact(&near, round % 3);
+            if answer != self.exact(&far, round % 3) {
+                while (far[index] - near[index]).abs() > 1 {
+                    let mut middle = near.clone();
+                    middle[index] = near[index].midpoint(far[index]);
+                    *(if self.exact(&middle, round % 3) == answer { &mut near } else { &mut far }) = middle.clone();
+                }
+                cases.extend([near.clone(), far]);
+            }
+            near[index] = [low - 1, high + 1, i64::MIN + 1, i64::MAX][round % 4];
+            let corner = self.state.iter().chain(&self.state).map(|field| field.range[random.usize(..2)]);
+            cases.extend([near, corner.collect()]);
+        }
+        cases
+    }
+
+    /// `name: x[i]` for each of `fields`, in the state that starts at `offset`.
+    fn initialiser(&self, fields: &[Field], offset: usize, entry: fn(&str, usize) -> String) -> String {
+        let index = |field: &Field| self.state.iter().position(|other| other.name == field.name).unwrap();
+        fields.iter().map(|field| entry(&field.name, offset + index(field))).join(", ")
+    }
+
+    fn records(&self, entry: fn(&str, usize) -> String) -> [String; 3] {
+        let n = self.state.len();
+        [(&self.state, 0), (&self.decision, n), (&self.state, n)]
+            .map(|(fields, at)| self.initialiser(fields, at, entry))
+    }
+}
+
+fn compare(spec: &str) {
+    let (folder, path, name) = (Folder::new(), format!("specs/monitors/{spec}"), spec.replace('-', "_") + "_monitor");
+    for language in ["c", "rust"] {
+        folder.run(&format!("monitor emit {path}.yaml --lang {language} --out . --timeout 300")).ends_with(0);
+    }
+    let property = &load(&[root().join(format!("{path}.yaml"))], &Selection::default()).unwrap()[0];
+    let (header, monitor) =
+        (folder.read(&format!("{name}.h")), Monitor::new(&Checker::new(Options::default()), property));
+    let trial =
+        Trial { monitor: monitor.unwrap(), state: fields(&header, "state"), decision: fields(&header, "decision") };
+    let (cases, width) = (trial.cases(&folder.read(&format!("{path}.csv"))), 2 * trial.state.len());
+    folder.write("cases", cases.iter().map(|case| case.iter().join(" ") + "\n").join(""));
+
+    let [before, proposal, after] = trial.records(|name, index| format!(".{name} = x[{index}]"));
+    let c = format!(
+        r#"#include <inttypes.h>
+#include <stdio.h>
+#include "{name}.h"
+int main(void) {{
+    for (;;) {{
+        int64_t x[{width}];
+        for (int i = 0; i < {width}; i++) {{ if (scanf("%" SCNd64, &x[i]) != 1) {{ return 0; }} }}
+        {name}_state before = {{{before}}}, after = {{{after}}};
+        {name}_decision proposal = {{{proposal}}};
+        int allowed = {name}_decision_supervise(&before, &proposal);
+        printf("%d%d%d\n", {name}_initial_ok(&before), allowed, {name}_step_ok(&before, &after));
+    }}
+}}
+"#
+    );
+    let [before, proposal, after] = trial.records(|name, index| format!("{name}: x[{index}]"));
+    let rust = format!(
+        r#"use {name}::*;
+fn main() {{
+    for line in std::io::stdin().lines() {{
+        let x: Vec<i64> = line.unwrap().split(' ').map(|k| k.parse().unwrap()).collect();
+        let (before, after) = (State {{ {before} }}, State {{ {after} }});
+        let allowed = decision_supervise(&before, &mut Decision {{ {proposal} }});
+        println!("{{}}{{}}{{}}", initial_ok(&before) as u8, allowed as u8, step_ok(&before, &after) as u8);
+    }}
+}}
+"#
+    );
+    folder.write("main.c", c).write("main.rs", rust);
+    let from_c = folder.shell(&format!("{CC} main.c {name}.c -o c && ./c < cases")).ends_with(0).stdout;
+    let rustc = "rustc --edition 2021 -D warnings -C overflow-checks=on";
+    let build = format!("{rustc} --crate-type lib {name}.rs && {rustc} main.rs --extern {name}=lib{name}.rlib");
+    assert_eq!(folder.shell(&format!("{build} && ./main < cases")).ends_with(0).stdout, from_c);
+
+    let mut accepted = [0; 3];
+    for (case, answers) in cases.iter().zip_eq(from_c.lines()) {
+        for (question, accepts) in answers.chars().map(|answer| answer == '1').enumerate() {
+            // No coefficient of these models needs rounding, so within range the two agree both ways.
+            if trial.in_range(case) {
+                assert_eq!(accepts, trial.exact(case, question), "{question}: {case:?}");
+            }
+            assert!(!accepts || question < 2 || trial.in_range(case), "{case:?}");
+            accepted[question] += usize::from(accepts);
+        }
+    }
+    assert!(accepted.iter().all(|count| (40..cases.len() - 40).contains(count)), "{accepted:?}");
+}
+
+#[test]
+fn etcs() {
+    compare("etcs");
+}
+
+#[test]
+fn disturbed_etcs() {
+    compare("etcs-disturbed");
+}
+
+#[test]
+fn coupled_pair() {
+    compare("coupled-pair");
+}
+
+#[test]
+fn constants_compile_and_are_checked_for_being_current() {
+    let (folder, command) = (Folder::new(), "constants specs/monitors/etcs.yaml");
+    ["k.h", "k.rs"].iter().for_each(|file| _ = folder.run(&format!("{command} --out {file}")).ends_with(0));
+    // 2^16 / (2 * 0.7) is 46811.4.
+    folder.write("k.c", "#include \"k.h\"\nint main(void) { return ETCS_CONSTANTS_INVARIANT_V_2 != 46812; }\n");
+    folder.shell(&format!("{CC} k.c -o k && ./k && rustc -D warnings --crate-type lib k.rs")).ends_with(0);
+    folder.run(&format!("{command} --check k.h")).ends_with(0);
+    folder.run(&format!("{command} --check k.h --set b=0.69")).ends_with(1).says(&["out of date"]);
+}
+
+#[test]
+fn the_benchmarked_monitor_is_current() {
+    let command =
+        format!("monitor emit specs/monitors/etcs.yaml --lang rust --check '{}/benches/generated'", root().display());
+    Folder::new().run(&command).ends_with(0);
+    Folder::new().run(&format!("{command} --set eps=0.6")).ends_with(1);
+}
+
+#[test]
+fn a_range_too_wide_for_64_bits_is_named() {
+    let folder = Folder::new();
+    folder.edit("models/etcs.yaml", "v:  {unit: m/s, range: [0, 100]", "v:  {unit: m/s, range: [0, 1e12]");
+    folder
+        .run("monitor emit specs/monitors/etcs.yaml --lang c --out out")
+        .ends_with(2)
+        .says(&["narrow the range of `v`"]);
+    assert!(!folder.path("out").exists());
+}
+
+#[test]
+fn a_name_cannot_leave_its_comment() {
+    let folder = Folder::new();
+    folder.edit("specs/monitors/etcs.yaml", "name: safety", r#"name: "*/ ??/\n#error \\""#);
+    folder.run("monitor emit specs/monitors/etcs.yaml --lang c --out .").ends_with(0);
+    folder.shell(&format!("{CC} -c etcs_monitor.c")).ends_with(0);
+}
