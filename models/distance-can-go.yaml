@@ -9,6 +9,7 @@ parameters:
   Be: {unit: m/s^2, role: braking, doc: Emergency braking rate}
   t1: {unit: s, doc: Time until traction is cut off}
   t2: {unit: s, doc: Further time until the brakes act}
+  one: {unit: m/s^2, value: 1, doc: The factor that the printed formula needs for its units to add up}
 
 variables:
   p: {unit: m, role: front, doc: Position}
@@ -21,7 +22,7 @@ assume: [a >= 0, Be > 0, t1 >= 0, t2 >= 0]
 define:
   common: v^2/(2*Be) + (t1 + t2 + a*t1/Be)*v + a*t1^2/2 + a*t1*t2
   distance_can_go: common + (a*t1)^2/(2*Be)
-  as_printed: common + a*t1^2/(2*Be)
+  as_printed: common + one*a*t1^2/(2*Be)
 
 programs:
   worst_stop: |

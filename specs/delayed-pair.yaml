@@ -30,3 +30,14 @@ properties:
   - name: decoupling-without-reaction-time
     claim: informed & stop < switch -> [{receive; decouple(stop); lead; drive;}*] s < switch
     expect: refuted
+
+reach:
+  - name: closest-approach
+    doc: The leader brakes to a stop; the follower runs on until the news arrives, and then brakes too.
+    from: s = 0 & 46 <= r & r <= 50 & 21 <= v & v <= top & abs(v - w) <= speed_tolerance & 0.5 <= delay & delay <= 1
+    run: |
+      c := -b; a := 0; lag := delay + reaction; {motion, lag' = -1 & lag >= 0} ?lag = 0;
+      a := -b; motion; {?true; ++ ?w = 0; {s' = v, v' = a & v >= 0}}
+    with: {speed_tolerance: 0.278, reaction: 0.5, top: 22, b: 0.5, A: 0}
+    bound: [r - s]
+    unsafe: r - s <= 0

@@ -10,3 +10,12 @@ properties:
 
   - name: safety
     claim: physical & controllable -> [{pi_train; ++ rbc(b);}* @invariant(physical & controllable)] safe
+
+reach:
+  - name: overshoot
+    doc: The recommended speed rises to 30 m/s. The integral winds up while traction is saturated.
+    from: p = 0 & s = 0 & r = 30 & 24 <= v & v <= 26
+    run: cruise
+    with: {b: 0.7, A: 0.5, eps: 60, kp: -0.4, ki: 0.04, kr: 0}
+    bound: [v, v - r]
+    unsafe: v > 33

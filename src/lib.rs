@@ -26,6 +26,7 @@ mod kernel;
 mod logic;
 mod monitor;
 mod prove;
+mod reach;
 mod report;
 mod solver;
 

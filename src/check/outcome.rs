@@ -141,7 +141,7 @@ impl Steps {
             match step.justification() {
                 Justification::Solver => steps.z3 += 1,
                 Justification::Rule(Rule::Arithmetic(ArithmeticRule::Certificate(_))) => steps.certificates += 1,
-                Justification::Rule(_) => {}
+                Justification::Rule(_) | Justification::Flowpipe => {}
             }
         }
         steps
@@ -163,6 +163,7 @@ fn method(theorem: &Theorem, steps: Steps) -> String {
         Justification::Rule(Rule::Solve) => Some("solution"),
         Justification::Rule(Rule::Darboux(cofactor)) if cofactor.is_zero() => Some("differential invariant"),
         Justification::Rule(Rule::Darboux(_)) => Some("Darboux polynomial"),
+        Justification::Flowpipe => Some("flowpipe"),
         Justification::Rule(Rule::Barrier) => Some("barrier"),
         Justification::Rule(Rule::HigherDerivatives { .. }) => Some("higher derivatives"),
         Justification::Rule(Rule::Approximate { .. }) => Some("unfolding"),

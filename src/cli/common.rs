@@ -101,6 +101,14 @@ pub enum Format {
     Json,
 }
 
+/// The formats of a command whose result is a table.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TableFormat {
+    Text,
+    Json,
+    Csv,
+}
+
 /// `--set`.
 #[derive(Args)]
 pub struct Settings {

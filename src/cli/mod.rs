@@ -6,6 +6,7 @@ mod constants;
 mod derive;
 mod export;
 mod monitor;
+mod reach;
 mod replay;
 mod show;
 mod trace;
@@ -33,6 +34,7 @@ enum Command {
     Derive(derive::Arguments),
     Monitor(monitor::Arguments),
     Constants(constants::Arguments),
+    Reach(reach::Arguments),
     Show(show::Arguments),
     Export(export::Arguments),
     #[command(hide = true)]
@@ -51,6 +53,7 @@ impl Command {
             Command::Derive(arguments) => arguments.run(),
             Command::Monitor(arguments) => arguments.run(),
             Command::Constants(arguments) => arguments.run(),
+            Command::Reach(arguments) => arguments.run(),
             Command::Show(arguments) => arguments.run(),
             Command::Export(arguments) => arguments.run(),
             Command::Worker { megabytes, parent } => {

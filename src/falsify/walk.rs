@@ -190,7 +190,7 @@ impl<'a> Run<'a> {
         found
     }
 
-    /// A value at, between or beyond the zeros of the comparisons that follow, as if they were linear.
+    /// A value at, between or beyond the zeros of the comparisons that follow, as if they were linear; or 0.
     fn pick(&mut self, index: usize, gaps: &[Function], state: &Vector) -> Option<Rational> {
         let at = |gap: &Function, value: f64| {
             let mut state = state.clone();
@@ -203,7 +203,8 @@ impl<'a> Run<'a> {
             .filter(|zero| zero.is_finite())
             .collect_vec();
         let [a, b] = [(); 2].map(|()| self.random.choice(&zeros).copied().unwrap_or(state[index]));
-        match self.random.u8(..4) {
+        match self.random.u8(..5) {
+            4 => Some(Rational::ZERO),
             0 | 1 if !zeros.is_empty() => number::simplest_near(a, 1e-13 * (1.0 + a.abs())),
             2 if a != b => number::rounded(a + (b - a) * self.random.f64(), 2),
             _ => number::rounded(a + (2.0 * self.random.f64() - 1.0) * 30f64.powf(self.random.f64()), 2),
@@ -221,7 +222,7 @@ impl<'a> Run<'a> {
         } else if self.loops.is_empty() {
             40 * self.limit.clamp(8, 64)
         } else {
-            60
+            100
         };
         let points = flow.motion.trajectory(state, steps, 1.0, mix);
         self.work += 4 * points.len();

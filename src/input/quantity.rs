@@ -115,7 +115,7 @@ impl Audit<'_> {
     fn unit(&mut self, term: &Term) -> Option<Unit> {
         let (op, operands) = match term {
             Term::Var(var) => return Unit::parse(self.quantities.get(var)?.unit.as_ref()?),
-            Term::Number(value) => return (number::bits(value) <= 4).then_some(Unit::ONE),
+            Term::Number(value) => return (number::bits(value) <= 4 && !value.is_zero()).then_some(Unit::ONE),
             Term::Apply(op, operands) => (op, operands),
         };
         if matches!(op, Op::Sum | Op::Min | Op::Max) {

@@ -1,7 +1,8 @@
 //! The trusted part. Only this folder can construct a [`Theorem`] or a [`Counterexample`].
 //!
 //! A proof works backwards from a [`Goal`]: a [`Rule`] turns it into premises, and theorems for the premises
-//! make a theorem for the goal. The leaves are certificates, which are checked here, and answers of Z3.
+//! make a theorem for the goal. The leaves are certificates, which are checked here, empty flowpipes,
+//! and answers of Z3.
 
 mod approximate;
 mod arithmetic;
@@ -10,6 +11,7 @@ mod differential;
 mod enclosure;
 mod evaluate;
 mod exact_flow;
+pub mod flowpipe;
 mod instance;
 mod program;
 mod projection;

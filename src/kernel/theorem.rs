@@ -1,5 +1,6 @@
-//! Theorems, and the only two ways to make one: a rule whose premises are theorems, and Z3.
+//! Theorems, and the only three ways to make one: a rule whose premises are theorems, a flowpipe, and Z3.
 
+use super::flowpipe::{Halt, excludes_refutation};
 use super::{Refusal, Rule, Sequent, System};
 use crate::logic::Formula;
 use crate::solver::{Answer, Deadline, Pool, Query, Strategy};
@@ -21,6 +22,7 @@ pub enum Goal {
 pub enum Justification {
     Rule(Rule),
     Solver,
+    Flowpipe,
 }
 
 #[derive(Debug)]
@@ -78,6 +80,16 @@ impl Theorem {
             }
             other => Err(other),
         }
+    }
+
+    /// Encloses the runs that would refute `sequent`. `None` if the enclosure is not empty.
+    pub fn by_flowpipe(sequent: &Sequent, deadline: &Deadline) -> Result<Option<Theorem>, Halt> {
+        let derivation = Derivation {
+            goal: Goal::Valid(sequent.clone()),
+            justification: Justification::Flowpipe,
+            premises: Vec::new(),
+        };
+        Ok(excludes_refutation(sequent, deadline)?.then(|| Theorem(Arc::new(derivation))))
     }
 
     /// What is proved.

@@ -3,6 +3,7 @@
 use super::Failure;
 use super::arithmetic::Memory;
 use super::symmetry::Precedent;
+use crate::kernel::flowpipe::{Halt, needs};
 use crate::kernel::{Goal, Inference, Refusal, Rule, Sequent, System, Theorem};
 use crate::logic::{Formula, Program};
 use crate::solver::{Deadline, Pool};
@@ -62,16 +63,29 @@ impl<'a> Search<'a> {
     /// Tries to prove `sequent`, in rounds, until no further round can help or time is up. `after_round` is
     /// called after each round that fails.
     pub fn run(&mut self, sequent: &Sequent, mut after_round: impl FnMut()) -> Attempt {
-        let mut last = Failure::Undecided;
+        let (mut last, mut enclosable) = (Failure::Undecided, is_bounded(sequent.conclusion()));
         for effort in 0.. {
             (self.effort, self.shortfalls) = (effort, 0);
-            match self.prove(sequent) {
+            // A flowpipe may succeed where no induction does, so the two take turns.
+            let turn = if enclosable { self.deadline.within(self.budget() * 20) } else { self.deadline.clone() };
+            let whole = std::mem::replace(&mut self.deadline, turn);
+            let attempt = self.prove(sequent);
+            let cut_off = std::mem::replace(&mut self.deadline, whole).has_passed();
+            match attempt {
                 Ok(theorem) => return Ok(theorem),
                 // A round that was cut off knows less than the one before it.
                 Err(_) if self.deadline.has_passed() => break,
+                Err(_) if cut_off => self.shortfalls += 1,
                 Err(failure) => last = failure,
             }
             after_round();
+            if enclosable && !matches!(last, Failure::Falsifiable) {
+                match Theorem::by_flowpipe(sequent, &self.deadline.within(self.budget() * 25)) {
+                    Ok(Some(theorem)) => return Ok(theorem),
+                    Err(Halt::Time) => self.shortfalls += 1,
+                    _ => enclosable = false,
+                }
+            }
             if self.shortfalls == 0 || effort > 12 {
                 break;
             }
@@ -165,6 +179,23 @@ impl<'a> Search<'a> {
         }
         Err(failure)
     }
+}
+
+/// Whether `claim` has a box with flows whose domains may end them, and no loop that is sure to go on for ever.
+fn is_bounded(claim: &Formula) -> bool {
+    let Formula::Box(program, post) = claim else { return claim.parts().any(is_bounded) };
+    let mut endless = false;
+    program.walk(&mut |part| {
+        endless |= match part {
+            Program::Ode(ode) => ode.domain.vars().is_disjoint(&ode.evolving()),
+            Program::Loop(repeat) => needs(&repeat.body, &Formula::Bool(true))
+                .conjuncts()
+                .iter()
+                .all(|part| !matches!(part, Formula::Compare(..)) || part.vars().is_disjoint(&repeat.body.written())),
+            _ => false,
+        }
+    });
+    !endless && (!program.flows().is_empty() || is_bounded(post))
 }
 
 /// A proof built step by step, in which every step leaves its last premise open.

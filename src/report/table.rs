@@ -20,3 +20,14 @@ pub fn table(rows: &[Vec<String>], indent: &str) -> String {
 pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
+
+/// The rows as CSV. A text that a spreadsheet would run as a formula gets an apostrophe in front.
+pub fn csv<T: AsRef<str>>(rows: impl IntoIterator<Item = impl IntoIterator<Item = T>>) -> String {
+    let cell = |cell: T| {
+        let text = printable(cell.as_ref());
+        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+        let text = if is_formula { format!("'{text}") } else { text };
+        if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    };
+    rows.into_iter().map(|row| row.into_iter().map(cell).join(",") + "\n").collect()
+}

@@ -7,5 +7,6 @@ mod common;
 mod errors;
 mod generated;
 mod monitors;
+mod reach;
 mod traces;
 mod workers;

@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use crate::common::Folder;
+use std::os::unix::process::CommandExt;
 use std::process::Child;
 use std::time::Duration;
 
@@ -35,11 +36,16 @@ fn workers(parent: u32) -> Vec<u32> {
 }
 
 fn start(folder: &Folder, timeout: u32) -> (Child, Vec<u32>) {
-    let child = folder
-        .write("a.kyx", HARD)
-        .command(&format!("exec brakepoint check a.kyx --timeout {timeout}"))
-        .spawn()
-        .unwrap();
+    let mut command = folder.write("a.kyx", HARD).command(&format!("exec brakepoint check a.kyx --timeout {timeout}"));
+    // A shell makes its background jobs ignore Ctrl-C, and the tests may be one.
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        })
+    };
+    let child = command.spawn().unwrap();
     let workers = eventually(|| Some(workers(child.id())).filter(|workers| workers.len() > 1));
     (child, workers)
 }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod differential;
 mod discrete;
+mod flowpipe;
 mod replay;
 
 use super::{Goal, Inference, Rule, Sequent};

@@ -27,22 +27,31 @@ impl Motion {
 
     /// The velocity at `point`, with each inequality the fraction `mix` of the way to its upper bound.
     pub fn velocity(&self, point: &[f64], mix: f64) -> Vector {
+        self.mixed_velocity(point, &|_| mix)
+    }
+
+    fn mixed_velocity(&self, point: &[f64], mix: &impl Fn(usize) -> f64) -> Vector {
         let mut velocity = vec![0.0; point.len()];
-        for (index, low, high) in &self.rates {
+        for (place, (index, low, high)) in self.rates.iter().enumerate() {
             let low = low.at(point);
-            velocity[*index] = high.as_ref().map_or(low, |high| low + mix * (high.at(point) - low));
+            velocity[*index] = high.as_ref().map_or(low, |high| low + mix(place) * (high.at(point) - low));
         }
         velocity
     }
 
     fn step(&self, point: &[f64], length: f64, mix: f64) -> Vector {
+        self.advance(point, length, &|_| mix)
+    }
+
+    /// One step, with a fraction for each equation by its place.
+    pub fn advance(&self, point: &[f64], length: f64, mix: &impl Fn(usize) -> f64) -> Vector {
         let ahead = |slope: &Vector, share: f64| -> Vector {
             point.iter().zip(slope).map(|(x, k)| x + share * length * k).collect()
         };
-        let k1 = self.velocity(point, mix);
-        let k2 = self.velocity(&ahead(&k1, 0.5), mix);
-        let k3 = self.velocity(&ahead(&k2, 0.5), mix);
-        let k4 = self.velocity(&ahead(&k3, 1.0), mix);
+        let k1 = self.mixed_velocity(point, mix);
+        let k2 = self.mixed_velocity(&ahead(&k1, 0.5), mix);
+        let k3 = self.mixed_velocity(&ahead(&k2, 0.5), mix);
+        let k4 = self.mixed_velocity(&ahead(&k3, 1.0), mix);
         ahead(&(0..point.len()).map(|i| k1[i] + 2.0 * (k2[i] + k3[i]) + k4[i]).collect(), 1.0 / 6.0)
     }
 

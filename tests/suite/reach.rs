@@ -1,0 +1,148 @@
+//! `reach`: its bounds against closed forms, the paper, and independent simulation.
+
+use crate::common::Folder;
+use fastrand::Rng;
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+fn ends(bounds: &Value, kind: &str) -> [f64; 2] {
+    [0, 1].map(|side| bounds[kind][side].as_f64().unwrap_or_else(|| panic!("{bounds}")))
+}
+
+/// The result of one entry over the variables x, y, t and u, given as the inside of a mapping.
+fn answer(entry: &str, status: i32) -> Value {
+    let spec = format!("format: 1\nmodel: {{variables: [x, y, t, u]}}\nreach:\n  - {{name: it, {entry}}}\n");
+    Folder::new().write("s.yaml", spec).json("reach s.yaml --precision 0.05", status)["results"][0].take()
+}
+
+#[test]
+fn a_polynomial_flow_gets_its_exact_bounds() {
+    let result = Folder::new().json("reach specs/stop.yaml", 0);
+    assert_eq!(result["results"][0]["bounds"]["p"], json!({"outer": [0.0, 450.0], "inner": [0.0, 450.0]}));
+}
+
+#[test]
+fn table_5_is_enclosed() {
+    let table = [
+        ("300-to-80", 5736.99, 105.05),
+        ("80-to-0", 357.43, 32.26),
+        ("0-to-80", 634.46, 56.82),
+        ("80-to-300", 9740.95, 179.46),
+    ];
+    for (name, metres, seconds) in table {
+        let result = Folder::new().json(&format!("reach specs/crh380bl.yaml --only {name}"), 0);
+        for (term, published) in [("p", metres), ("t", seconds)] {
+            let bounds = &result["results"][0]["bounds"][term];
+            assert!(
+                ["outer", "inner"]
+                    .iter()
+                    .flat_map(|kind| ends(bounds, kind))
+                    .all(|end| (end - published).abs() < 0.005),
+                "{bounds}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_van_der_pol_oscillator_stays_below_2_75() {
+    let folder = Folder::new();
+    folder.write("s.yaml", include_str!("../data/van-der-pol.yaml"));
+    let bounds = &folder.json("reach s.yaml --precision 0.01", 0)["results"][0]["bounds"]["y"];
+    assert!(
+        (2.6787..2.75).contains(&ends(bounds, "outer")[1]) && (ends(bounds, "inner")[1] - 2.6787).abs() < 1e-3,
+        "{bounds}"
+    );
+    folder.run("check s.yaml").ends_with(0).says(&["flowpipe"]);
+}
+
+#[test]
+fn a_run_that_cannot_be_enclosed_has_no_bound() {
+    let result = answer(r#"from: x = 1 & t = 0, run: "{x' = x^2, t' = 1 & t <= 2}", bound: [x]"#, 3);
+    assert!(result["bounds"]["x"]["outer"][1].is_null() && result["reason"].as_str().unwrap().contains("diverges"));
+    let result = answer(r#"from: x = 0, run: "{x := x + 1;}*", bound: [x]"#, 3);
+    assert!(result["bounds"]["x"]["outer"][1].is_null() && result["reason"].as_str().unwrap().contains("cycles"));
+    assert_eq!(answer(r#"from: x = 0, run: "?x > 1;", bound: [x]"#, 0)["empty"], true);
+}
+
+#[test]
+fn a_loop_takes_up_to_its_cycles() {
+    let result = answer(r#"from: x = 0, run: "{x := x + 1; ++ x := x - 2;}*", cycles: 50, bound: [x]"#, 0);
+    assert_eq!(result["bounds"]["x"], json!({"outer": [-100.0, 50.0], "inner": [-100.0, 50.0]}));
+}
+
+/// A random right-hand side: its text, and its value at x, y and u.
+struct Rate([f64; 7]);
+
+impl Rate {
+    fn text(&self) -> String {
+        let terms = ["x", "y", "u", "x*y", "y^2", "min(1, abs(x))", "1/(2 + x^2)"];
+        self.0.iter().zip(terms).filter(|(c, _)| **c != 0.0).map(|(c, term)| format!("({c})*({term}) + ")).join("")
+            + "0"
+    }
+
+    fn at(&self, [x, y]: [f64; 2], u: f64) -> f64 {
+        let terms = [x, y, u, x * y, y * y, x.abs().min(1.0), 1.0 / (2.0 + x * x)];
+        self.0.iter().zip(terms).map(|(c, term)| c * term).sum()
+    }
+}
+
+#[test]
+fn random_runs_of_random_models_stay_inside() {
+    let (mut random, mut enclosed) = (Rng::with_seed(6), 0);
+    for _ in 0..16 {
+        let rates = [(); 2].map(|()| Rate([(); 7].map(|()| f64::from(random.i32(-4..=4) * random.i32(0..2)) / 8.0)));
+        let (noise, wall, cycles) =
+            (f64::from(random.u8(..2)) / 10.0, f64::from(random.u8(6..15)) / 10.0, random.usize(1..4));
+        let [dx, dy] = [0, 1].map(|index| rates[index].text());
+        let run = format!(
+            "{{u := *; ?-1 <= u & u <= 0; ++ ?x <= y; u := 1; y := y/2;}} t := 0; \
+             {{x' = {dx}, {dy} - {noise} <= y' <= {dy} + {noise}, t' = 1 & t <= 0.5 & x + y <= {wall}}}"
+        );
+        let entry = format!(
+            r#"from: 0 <= x & x <= 0.2 & 0.1 <= y & y <= 0.3, run: "{{{run}}}*", cycles: {cycles}, bound: [x, y, x*y - y]"#
+        );
+        let result = answer(&entry, 0);
+        let outer = ["x", "y", "x*y - y"].map(|term| ends(&result["bounds"][term], "outer"));
+        for _ in 0..300 {
+            let mut share = || (2.0 * random.f64() - 0.5).clamp(0.0, 1.0);
+            let mut state = [0.2 * share(), 0.1 + 0.2 * share()];
+            for _ in 0..cycles {
+                let u = if state[0] <= state[1] && share() > 0.5 { 1.0 } else { -share() };
+                state[1] /= if u == 1.0 { 2.0 } else { 1.0 };
+                let mut push = share();
+                for step in 1..=(500.0 * share()) as usize {
+                    push = if step % 100 == 0 { share() } else { push };
+                    let velocity = |at| [rates[0].at(at, u), rates[1].at(at, u) + noise * (2.0 * push - 1.0)];
+                    let ahead = |slope: [f64; 2], time: f64| [0, 1].map(|index| state[index] + time * slope[index]);
+                    let [x, y] = ahead(velocity(ahead(velocity(state), 0.0005)), 0.001);
+                    if x + y > wall {
+                        break;
+                    }
+                    state = [x, y];
+                    let inside = [x, y, x * y - y]
+                        .iter()
+                        .zip(outer)
+                        .all(|(value, [low, high])| (low - 1e-6..high + 1e-6).contains(value));
+                    assert!(inside, "{state:?} of {entry} in {outer:?}");
+                    enclosed += 1;
+                }
+            }
+        }
+    }
+    assert!(enclosed > 100_000);
+}
+
+#[test]
+fn the_slices_in_csv_hold_the_closed_form() {
+    let table = Folder::new().run("reach specs/stop.yaml --format csv").ends_with(0).stdout;
+    let speeds = table.lines().map(|row| row.split(',').collect_vec()).filter(|row| row[4] == "v");
+    let speeds = speeds.map(|row| [2, 3, 5, 6].map(|column| row[column].parse::<f64>().unwrap())).collect_vec();
+    for time in (0..=27).map(f64::from) {
+        assert!(
+            speeds
+                .iter()
+                .any(|[from, to, low, high]| (*from..=*to).contains(&time) && (*low..=*high).contains(&(27.0 - time)))
+        );
+    }
+}
