@@ -55,6 +55,11 @@ programs:
     {lead; {lagging := 1; free; ++ lagging := 0; hold;} {motion, lag' = -lagging & lag >= 0}}*
     @invariant(apart & lag >= 0 & stop_after(lag) < leader_stop)
 
+  # The worst of those runs, without a loop.
+  worst_case: |
+    c := -b; a := A; lag := delay + reaction; {motion, lag' = -1 & lag >= 0} ?lag = 0;
+    a := -b; motion; {?true; ++ ?w = 0; {s' = v, v' = a & v >= 0}}
+
   # A stopping point never moves back, so a report of any age lies between the last one and the truth.
   receive: known0 := known; known := *; ?known0 <= known & known <= leader_stop;
   follow: hold; ++ ?stop_after(reaction) < known; free;

@@ -31,13 +31,17 @@ properties:
     claim: informed & stop < switch -> [{receive; decouple(stop); lead; drive;}*] s < switch
     expect: refuted
 
+derive:
+  - name: least-margin
+    doc: With `--least margin`, the margin that the study's thresholds need.
+    claim: coupled -> [worst_case;] s < r
+    with: {margin: 76, gap_tolerance: 30, speed_tolerance: 0.278, delay: 1, reaction: 0.5, top: 22, b: 0.5, A: 0}
+
 reach:
   - name: closest-approach
     doc: The leader brakes to a stop; the follower runs on until the news arrives, and then brakes too.
     from: s = 0 & 46 <= r & r <= 50 & 21 <= v & v <= top & abs(v - w) <= speed_tolerance & 0.5 <= delay & delay <= 1
-    run: |
-      c := -b; a := 0; lag := delay + reaction; {motion, lag' = -1 & lag >= 0} ?lag = 0;
-      a := -b; motion; {?true; ++ ?w = 0; {s' = v, v' = a & v >= 0}}
+    run: worst_case
     with: {speed_tolerance: 0.278, reaction: 0.5, top: 22, b: 0.5, A: 0}
     bound: [r - s]
     unsafe: r - s <= 0

@@ -26,6 +26,7 @@ mod kernel;
 mod logic;
 mod monitor;
 mod prove;
+pub mod rail;
 mod reach;
 mod report;
 mod solver;

@@ -209,7 +209,8 @@ pub struct Limits {
     memory: u32,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+/// Reads a flag that is a time limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite());
     seconds
         .map(|seconds| Duration::from_secs_f64(seconds.min(1e9)))

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 /// Find the constraint that makes a claim true, or the least safe value of a parameter, and prove it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  brakepoint derive specs/etcs.yaml --property start-braking\n  \
-    brakepoint derive specs/delayed-pair.yaml --property margin-of-76-m --least margin --precision 0.1")]
+    brakepoint derive specs/delayed-pair.yaml --property least-margin --least margin --precision 0.1")]
 pub struct Arguments {
     #[command(flatten)]
     chosen: Chosen,

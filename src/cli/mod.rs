@@ -1,14 +1,17 @@
 //! The command line: arguments and wiring, one file a command.
 
+mod authority;
 mod check;
 mod common;
 mod constants;
 mod derive;
 mod export;
+mod headway;
 mod monitor;
 mod reach;
 mod replay;
 mod show;
+mod simulate;
 mod trace;
 
 use clap::{Parser, Subcommand};
@@ -35,6 +38,9 @@ enum Command {
     Monitor(monitor::Arguments),
     Constants(constants::Arguments),
     Reach(reach::Arguments),
+    Authority(authority::Arguments),
+    Simulate(simulate::Arguments),
+    Headway(headway::Arguments),
     Show(show::Arguments),
     Export(export::Arguments),
     #[command(hide = true)]
@@ -54,6 +60,9 @@ impl Command {
             Command::Monitor(arguments) => arguments.run(),
             Command::Constants(arguments) => arguments.run(),
             Command::Reach(arguments) => arguments.run(),
+            Command::Authority(arguments) => arguments.run(),
+            Command::Simulate(arguments) => arguments.run(),
+            Command::Headway(arguments) => arguments.run(),
             Command::Show(arguments) => arguments.run(),
             Command::Export(arguments) => arguments.run(),
             Command::Worker { megabytes, parent } => {

@@ -2,7 +2,10 @@
 
 use crate::check::{CheckError, Checker, Outcome, Verdict};
 use crate::input::Property;
+use crate::kernel::Sequent;
 use crate::logic::{Formula, Rational, Relation, Term, Var};
+use crate::prove::Search;
+use crate::solver::Deadline;
 
 /// How often the search doubles its stride before it gives up.
 const MAX_DOUBLINGS: isize = 40;
@@ -32,32 +35,60 @@ pub fn search(
     };
     let start = Rational::from((premises.iter().find_map(given).unwrap_or(Rational::ONE) / step).round());
     premises.retain(|premise| given(premise).is_none());
-    let check = |count: &Rational| {
+    let claim_at = |count: &Rational| {
         let fixed = Formula::compare(var, Relation::Eq, Term::Number(count * step));
-        let claim = Formula::and(premises.iter().cloned().chain([fixed])).implies(conclusion.clone());
-        let outcome = checker.examine(&Property { claim: Ok(claim), ..property.clone() })?.0;
-        Ok::<_, CheckError>((count.clone(), outcome))
+        Formula::and(premises.iter().cloned().chain([fixed]))
     };
-    let is_safe =
-        |(_, outcome): &(Rational, Outcome)| outcome.verdict == Verdict::Proved && !outcome.is_contradictory();
-    let (mut near, mut far) = (check(&start)?, None);
-    let direction = Rational::from(if is_safe(&near) { -1 } else { 1 });
+    // Refuting near the threshold is slow, so a brief search for proofs alone says where to look.
+    let proves = |sequent: Sequent| {
+        Search::new(checker.pool(), Deadline::after(checker.timeout() / 10)).briefly(&sequent, 1).is_some()
+    };
+    let guess = |count: &Rational| {
+        let given = claim_at(count);
+        Ok((proves(Sequent::claiming(conclusion).assuming(&given)) && !proves(Sequent::claiming(&given.negated())), ()))
+    };
+    let (start, stride) = bisect(&start, 16, guess, |()| false)?.map_or((start, 16), |[(safe, _), _]| (safe, 1));
+    let check = |count: &Rational| {
+        let outcome = checker
+            .examine(&Property { claim: Ok(claim_at(count).implies(conclusion.clone())), ..property.clone() })?
+            .0;
+        Ok((outcome.verdict == Verdict::Proved && !outcome.is_contradictory(), outcome))
+    };
+    let found = bisect(&start, stride, check, |outcome| outcome.verdict == Verdict::Unknown)?;
+    Ok(found.map(|[safe, failing]| Threshold {
+        value: safe.0 * step,
+        proof: safe.1,
+        beyond: failing.0 * step,
+        outcome_beyond: failing.1,
+    }))
+}
+
+/// A whole number that `check` finds safe and the one below, which it does not; each with what else it found.
+fn bisect<T>(
+    start: &Rational,
+    stride: u32,
+    check: impl Fn(&Rational) -> Result<(bool, T), CheckError>,
+    is_unknown: fn(&T) -> bool,
+) -> Result<Option<[(Rational, T); 2]>, CheckError> {
+    let (starts_safe, found) = check(start)?;
+    let (mut near, direction) =
+        ((start.clone(), found), Rational::from(stride) * Rational::from(if starts_safe { -1 } else { 1 }));
     for doubling in 0..MAX_DOUBLINGS {
-        let next = check(&(&start + &direction * Rational::from(2).pow(doubling + 4)))?;
-        if is_safe(&next) != is_safe(&near) {
-            far = Some(next);
+        let count = start + &direction * Rational::from(2).pow(doubling);
+        let (is_safe, found) = check(&count)?;
+        if is_safe != starts_safe {
+            let mut ends = if is_safe { [(count, found), near] } else { [near, (count, found)] };
+            while &ends[0].0 - &ends[1].0 > Rational::ONE {
+                let middle = ((&ends[0].0 + &ends[1].0) / Rational::from(2)).floor().into();
+                let (is_safe, found) = check(&middle)?;
+                ends[usize::from(!is_safe)] = (middle, found);
+            }
+            return Ok(Some(ends));
+        }
+        if is_unknown(&found) && is_unknown(&near.1) {
             break;
         }
-        if next.1.verdict == Verdict::Unknown && near.1.verdict == Verdict::Unknown {
-            break;
-        }
-        near = next;
+        near = (count, found);
     }
-    let Some(far) = far else { return Ok(None) };
-    let (mut safe, mut failing) = if is_safe(&near) { (near, far) } else { (far, near) };
-    while &safe.0 - &failing.0 > Rational::ONE {
-        let middle = check(&((&safe.0 + &failing.0) / Rational::from(2)).floor().into())?;
-        *(if is_safe(&middle) { &mut safe } else { &mut failing }) = middle.clone();
-    }
-    Ok(Some(Threshold { value: safe.0 * step, proof: safe.1, beyond: failing.0 * step, outcome_beyond: failing.1 }))
+    Ok(None)
 }

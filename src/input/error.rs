@@ -44,7 +44,7 @@ impl InputError {
     }
 
     /// Adds a second suggestion.
-    pub(super) fn also(mut self, help: &str) -> InputError {
+    pub(crate) fn also(mut self, help: &str) -> InputError {
         self.0.help = format!("{}; {help}", self.0.help);
         self
     }

@@ -60,6 +60,13 @@ pub fn load_one(path: &Path, selection: &Selection) -> Result<Property> {
     <[Property; 1]>::try_from(found).map(|[property]| property).map_err(ambiguous)
 }
 
+/// The first property of a spec that is already in memory, and names no other file.
+pub fn load_text(name: &str, text: &str) -> Result<Property> {
+    let (root, mut loaded) = (Node::read(&Source::new(name, text))?, Loaded::default());
+    spec::read(&root, &Settings::new(), &mut loaded)?;
+    loaded.properties.into_iter().next().ok_or_else(|| root.span.error("no property", "add one under `properties`"))
+}
+
 impl Selection {
     fn settings(&self) -> Result<Settings> {
         let setting = |(name, text): &(String, String)| match number::parse(text) {

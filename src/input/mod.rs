@@ -6,6 +6,7 @@ mod files;
 mod forms;
 mod kyx;
 mod lexer;
+pub mod line;
 pub mod log;
 mod model;
 mod parser;
@@ -22,7 +23,7 @@ mod yaml;
 
 pub use elaborate::parse_formula;
 pub use error::{InputError, suggest};
-pub use files::{Selection, load, load_one, load_queries};
+pub use files::{Selection, load, load_one, load_queries, load_text};
 pub use property::{Expected, Property, Question};
 pub use quantity::{Quantities, unit_warnings};
 pub use query::ReachQuery;

@@ -122,6 +122,17 @@ impl Node {
         matches!(*self.content, Content::Map(_))
     }
 
+    /// Whether this is nothing, or JSON's `null`.
+    pub fn is_null(&self) -> bool {
+        matches!(*self.content, Content::Empty) || self.as_text() == Some("null")
+    }
+
+    /// The entries of a mapping in another program's format, which may have any keys.
+    pub fn any_fields(&self) -> Result<Fields<'_>> {
+        let entries = self.entries()?.iter().map(|(key, value)| Ok((key.text()?, value))).collect::<Result<_>>()?;
+        Ok(Fields { entries, span: &self.span })
+    }
+
     /// Whether this is a mapping with `key`.
     pub fn has(&self, key: &str) -> bool {
         matches!(&*self.content, Content::Map(entries) if entries.iter().any(|(k, _)| k.as_text() == Some(key)))
@@ -253,6 +264,11 @@ impl<'a> Fields<'a> {
     /// The value of `key`, if it is there.
     pub fn get(&self, key: &str) -> Option<&'a Node> {
         self.entries.iter().find(|(name, _)| *name == key).map(|(_, value)| *value)
+    }
+
+    /// What `read` makes of the value of `key`, if it is there and is not null.
+    pub fn read<T>(&self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).filter(|node| !node.is_null()).map(read).transpose()
     }
 
     /// The value of `key`.

@@ -96,6 +96,13 @@ pub fn short(value: f64) -> String {
     plain.unwrap_or_else(|| format!("{value:.5e}"))
 }
 
+/// A float with at most `places` decimals, for people.
+pub fn fixed(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    let text = if places > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    if text == "-0" { "0" } else { text }.to_owned()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

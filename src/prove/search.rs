@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
         for effort in 0.. {
             (self.effort, self.shortfalls) = (effort, 0);
             // A flowpipe may succeed where no induction does, so the two take turns.
-            let turn = if enclosable { self.deadline.within(self.budget() * 20) } else { self.deadline.clone() };
+            let turn = if enclosable { self.deadline.within(self.budget() * 10) } else { self.deadline.clone() };
             let whole = std::mem::replace(&mut self.deadline, turn);
             let attempt = self.prove(sequent);
             let cut_off = std::mem::replace(&mut self.deadline, whole).has_passed();

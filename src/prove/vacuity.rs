@@ -36,6 +36,9 @@ impl Search<'_> {
             }
         }
         (self.effort, self.sliced) = (0, true);
+        // Where it took a flowpipe, the other rules are slow and get nowhere.
+        let is_flowpipe = matches!(theorem.justification(), Justification::Flowpipe);
+        self.deadline = self.deadline.within(self.budget() * if is_flowpipe { 5 } else { 250 });
         let mut walk = Walk { search: self, invariants, found: Vec::new(), alive: Vec::new() };
         walk.formula(claim, &Sequent::claiming(&Formula::Bool(false)), &[]);
         let Walk { found, alive, .. } = walk;

@@ -4,7 +4,7 @@ use crate::kernel::flowpipe::{Cell, Flowpipe, Halt, Range};
 use crate::solver::Deadline;
 use itertools::Itertools;
 
-/// The work after which a bound is no longer tightened, and after which the search for a first one ends.
+/// The work after which a bound is no longer tightened, and after which the search for a useful one ends.
 const TIGHTENING: u64 = 1_000_000;
 const SEARCHING: u64 = 8_000_000;
 /// The cells from which a picture is drawn, if so few have bounds.
@@ -36,6 +36,11 @@ impl Goal<'_> {
             .map(|(term, side, end)| self.excess(term, side, end))
             .fold(0.0, f64::max)
     }
+}
+
+/// The work to spend on a bound that is `gap` times its size away from the inner one.
+fn patience(gap: f64) -> u64 {
+    if gap > 0.1 { SEARCHING } else { TIGHTENING }
 }
 
 /// A cell, and bounds on the runs from it.
@@ -76,7 +81,13 @@ pub fn enclose(
         }
         let parts = flowpipe.refine(cell);
         match bounds {
-            Ok(_) if *urgency <= 1.0 || work + 3 * cost > TIGHTENING || deadline.has_passed() => break,
+            Ok(_)
+                if *urgency <= 1.0
+                    || work + 3 * cost > patience(*urgency * goal.precision)
+                    || deadline.has_passed() =>
+            {
+                break;
+            }
             Ok(_) => {}
             Err(Halt::Diverged(_) | Halt::Endless) if work < SEARCHING && parts.is_some() => {
                 if entries.len().is_power_of_two() && entries.len() > 2 {

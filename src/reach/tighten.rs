@@ -31,7 +31,9 @@ pub fn by_proof(
     let (deadline, mut tightened) = (deadline.within(ALL * patience), false);
     for (index, ends) in outer.iter_mut().enumerate() {
         let Some(inner) = goal.inner[index] else { continue };
-        for (side, end) in ends.iter_mut().enumerate().filter(|(_, end)| solvable || end.is_none()) {
+        for (side, end) in ends.iter_mut().enumerate().filter(|(side, end)| {
+            solvable || end.is_none_or(|end| goal.excess(index, *side, end) * goal.precision > 0.1)
+        }) {
             let (sign, size) = ([-1.0, 1.0][side], inner[0].abs().max(inner[1].abs()).max(1e-3));
             let guesses = [0.0, goal.precision / 2.0, 0.01, 0.25, 4.0].into_iter().filter_map(|slack| {
                 let guess = inner[side] + sign * slack * size;

@@ -27,12 +27,29 @@ pub struct Edge {
 /// for the run to go on. `end` is there where only tests follow, and is what they ask.
 pub enum Node {
     Assign(usize, Function),
-    Pick { index: usize, gene: usize, next: Edge },
+    Pick {
+        index: usize,
+        gene: usize,
+        next: Edge,
+    },
     Test(Edge),
     Sequence(Vec<Node>),
-    Choice(usize, Vec<(Edge, Node)>),
-    Loop { body: Box<Node>, cycles: usize, gene: usize, next: Edge, end: Option<Edge> },
-    Flow { motion: Motion, gene: usize, domain: Edge, next: Edge, end: Option<Edge> },
+    /// Each branch with whether it has a flow.
+    Choice(usize, Vec<(Edge, Node, bool)>),
+    Loop {
+        body: Box<Node>,
+        cycles: usize,
+        gene: usize,
+        next: Edge,
+        end: Option<Edge>,
+    },
+    Flow {
+        motion: Motion,
+        gene: usize,
+        domain: Edge,
+        next: Edge,
+        end: Option<Edge>,
+    },
 }
 
 fn holds(condition: &Condition, state: &[f64]) -> bool {
@@ -94,7 +111,9 @@ impl Node {
                 Node::Sequence(nodes.into_iter().rev().collect())
             }
             Program::Choice(_) | Program::If(..) => {
-                let branch = |branch: Program| (edge(&needs(&branch, next)), Node::new(&branch, next, end, context));
+                let branch = |branch: Program| {
+                    (edge(&needs(&branch, next)), Node::new(&branch, next, end, context), !branch.flows().is_empty())
+                };
                 Node::Choice(gene, program.branches().into_iter().map(branch).collect())
             }
             Program::Loop(repeat) => {
@@ -164,11 +183,11 @@ impl<'a> Walk<'a> {
             Node::Choice(gene, branches) => {
                 let order = branches.iter().cycle().skip(self.share(*gene, branches.len())).take(branches.len());
                 let before = self.time;
-                // A branch that gets nowhere is taken only if no other does.
+                // A branch whose flow gets nowhere is taken only if no other does.
                 let mut idle = None;
-                for (_, branch) in order.filter(|(entry, _)| entry.holds(&state)) {
+                for (_, branch, flows) in order.filter(|(entry, ..)| entry.holds(&state)) {
                     match self.run(branch, state.clone()) {
-                        Some(end) if end != state => return Some(end),
+                        Some(end) if !flows || self.time > before => return Some(end),
                         end => (idle, self.time) = (idle.or(end), before),
                     }
                 }

@@ -5,11 +5,19 @@ use serde_json::{Value, json};
 
 /// A whole result: `"format": 1`, then the entries of `body`.
 pub fn document(body: Value) -> String {
-    let mut document = json!({"format": 1});
-    if let (Value::Object(document), Value::Object(body)) = (&mut document, body) {
-        document.extend(body);
+    format!("{:#}\n", joined(json!({"format": 1}), body))
+}
+
+/// The same on one line, as the answer for one cycle of a stream.
+pub fn line(cycle: u64, body: Value) -> String {
+    format!("{}\n", joined(json!({"format": 1, "cycle": cycle}), body))
+}
+
+fn joined(mut head: Value, body: Value) -> Value {
+    if let (Value::Object(head), Value::Object(body)) = (&mut head, body) {
+        head.extend(body);
     }
-    format!("{document:#}\n")
+    head
 }
 
 /// One entry of `results`.

@@ -36,3 +36,30 @@ pub fn minimise(columns: &[Column], rows: &[Row], budget: Duration) -> Option<Ve
     let solution = model.solve().ok()?;
     Some(unknowns.iter().map(|unknown| solution.value(*unknown)).collect())
 }
+
+/// A demand that from `least` to `most` of the items `among` are chosen.
+pub struct Choice {
+    pub among: Vec<usize>,
+    pub least: usize,
+    pub most: usize,
+}
+
+/// The items with the least total of `costs` that meet all `choices`; `None` if none do.
+pub fn choose(costs: &[f64], choices: &[Choice]) -> Option<Vec<usize>> {
+    let mut problem = good_lp::ProblemVariables::new();
+    let items = problem.add_vector(good_lp::variable().binary(), costs.len());
+    let mut model = problem
+        .minimise(items.iter().zip(costs).map(|(item, cost)| *item * *cost).sum::<Expression>())
+        .using(good_lp::microlp);
+    for Choice { among, least, most } in choices {
+        let count: Expression = among.iter().map(|index| items[*index]).sum();
+        if least == most {
+            model.add_constraint(count.eq(*most as f64));
+        } else {
+            model.add_constraint(count.clone().geq(*least as f64));
+            model.add_constraint(count.leq(*most as f64));
+        }
+    }
+    let solution = model.solve().ok()?;
+    Some((0..items.len()).filter(|index| solution.value(items[*index]) > 0.5).collect())
+}

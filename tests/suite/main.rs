@@ -2,6 +2,9 @@
 
 mod agreement;
 mod archives;
+mod authority;
+mod campaign;
+mod capacity;
 mod check;
 mod common;
 mod errors;

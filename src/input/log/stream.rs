@@ -73,11 +73,6 @@ impl Stream {
         Err(self.error(1, "this line is longer than 64 MiB", "put each record on a line of its own"))
     }
 
-    /// Whether the next line has not arrived yet, so that a reader of our output may be waiting.
-    pub fn is_drained(&self) -> bool {
-        self.reader.buffer().len() <= usize::from(self.after_return)
-    }
-
     /// A mistake in the present line.
     pub fn error(&self, column: usize, message: &str, help: &str) -> InputError {
         InputError::in_stream(&self.name, (self.number, column), message, help)

@@ -32,6 +32,7 @@ const MAX_LEVEL: u32 = 6;
 pub struct Flowpipe {
     frame: Frame,
     plan: Plan,
+    loops: bool,
     /// A box around the initial states; `None` if there are none.
     start: Option<Vec<Range>>,
     terms: Tape,
@@ -70,7 +71,10 @@ impl Flowpipe {
         let hull = |a: Vec<Range>, b: Vec<Range>| a.into_iter().zip(b).map(|(a, b)| a.hull(b)).collect();
         let (start, mut tape) = (plan::cases(&from).iter().filter_map(bounds).reduce(hull), Tape::default());
         let outputs = terms.iter().map(|term| tape.add(term, &frame)).collect();
+        let mut loops = false;
+        program.walk(&mut |part| loops |= matches!(part, Program::Loop(_)));
         Ok(Flowpipe {
+            loops,
             plan: Plan::new(&whole, &Formula::Bool(true), cycles, &frame)?,
             frame,
             start,
@@ -101,14 +105,17 @@ impl Flowpipe {
     }
 
     fn level(&self, cell: &Cell) -> u32 {
-        cell.depth / (2 * self.axes().count() as u32).max(1)
+        // In a loop most is lost where pieces are joined, so detail counts for more than halving.
+        cell.depth / if self.loops { 1 } else { (2 * self.axes().count() as u32).max(1) }
     }
 
     /// Cells that cover `cell` and give tighter bounds: its halves, or itself in more detail. `None` at the limit.
     pub fn refine(&self, cell: &Cell) -> Option<Vec<Cell>> {
         let share = |(index, whole): &(usize, f64)| cell.bounds[*index].width() / whole;
         let mut parts = vec![Cell { bounds: cell.bounds.clone(), depth: cell.depth + 1 }];
-        if let Some((index, _)) = self.axes().max_by(|a, b| share(a).total_cmp(&share(b))) {
+        if let Some((index, _)) =
+            self.axes().max_by(|a, b| share(a).total_cmp(&share(b))).filter(|_| !self.loops || cell.depth % 2 == 1)
+        {
             parts.push(parts[0].clone());
             parts[0].bounds[index].high = cell.bounds[index].middle();
             parts[1].bounds[index].low = cell.bounds[index].middle();
@@ -137,7 +144,8 @@ impl Flowpipe {
         };
         let mut observe = observer.map(|observer| move |piece: &Piece| observer(piece.elapsed, &measure(piece)));
         let observer = observe.as_mut().map(|observe| observe as &mut dyn FnMut(&Piece));
-        let mut run = Run { level: self.level(cell), splits: self.plan.picks(), deadline, work, observer };
+        let level = self.level(cell).max(if observer.is_some() && !self.loops { 2 } else { 0 });
+        let mut run = Run { level, splits: self.plan.picks(), deadline, work, observer };
         let mut bounds: Option<Vec<Range>> = None;
         run.run(&self.plan, vec![Piece::of(cell.bounds.clone())], &mut |piece| {
             let own = measure(&piece);

@@ -138,7 +138,7 @@ impl Run<'_, '_> {
         let (mut time, mut length, looseness) = (0.0, 1.0f64 / 8.0, 0.5f64.powi(self.level as i32));
         for _ in 0..MAX_STEPS {
             piece = piece.tidied();
-            let step = loop {
+            let mut step = loop {
                 self.spend(8)?;
                 match flow.field.step(&piece, length, looseness) {
                     Some(step) => break step,
@@ -149,6 +149,11 @@ impl Run<'_, '_> {
                     None => return Err(Halt::Diverged(piece.elapsed.high)),
                 }
             };
+            let Some(during) = step.at(Range { low: 0.0, high: length }).and_then(|during| flow.domain.clip(during))
+            else {
+                return Ok(());
+            };
+            flow.field.narrow(&mut step, &during);
             self.slice(flow, &step, length, sink)?;
             let Some(next) = step.at(Range::point(length)).and_then(|end| flow.domain.clip(end)) else { return Ok(()) };
             (piece, time) = (next, time + length);

@@ -228,10 +228,18 @@ impl Field {
         });
         Some(Step { start, motions: motions.collect() })
     }
+
+    /// Restricts `step` to the solutions that stay within `during`, whose rates may be known better.
+    pub fn narrow(&self, step: &mut Step, during: &Piece) {
+        let ranges = self.tape.evaluate(during).1;
+        for (motion, (_, node)) in step.motions.iter_mut().zip(&self.rates) {
+            motion.rate = motion.rate.meet(ranges[*node]).unwrap_or(motion.rate);
+        }
+    }
 }
 
 impl Step<'_> {
-    /// The states at `times`, which lie within the step; `None` if the start held no state after all.
+    /// The states at `times`, which lie within the step; `None` if there are none.
     pub fn at(&self, times: Range) -> Option<Piece> {
         let (mut piece, time) = (self.start.clone(), Affine::of(times).named(self.start.symbols()));
         for Motion { index, series, rate, drift } in &self.motions {

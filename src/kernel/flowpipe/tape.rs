@@ -127,7 +127,7 @@ impl Tape {
                     let (form, slack, _) = relaxed_max(&forms[a], &forms[b]);
                     (Some(form.plus(1.0, &Affine::of(Range::within(slack)))), ranges[a].max(ranges[b]))
                 }
-                Node::Disturbed(..) => (None, Range::ALL),
+                Node::Disturbed(middle, radius) => (None, ranges[middle] + Range::within(ranges[radius].magnitude())),
             };
             let bounded = form.map(|form| (form.range(), form)).filter(|(own, _)| own.is_bounded());
             let (own, form) = bounded.unwrap_or_else(|| (range, Affine::of(range)));

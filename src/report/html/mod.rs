@@ -1,5 +1,7 @@
 //! Self-contained HTML pages with one look. The templates escape all text.
 
+pub mod authority;
+pub mod capacity;
 mod plot;
 pub mod reach;
 

@@ -1,0 +1,16 @@
+format: 1
+name: Waterloo to Surbiton, non-stop, same route
+doc: The parameters are those of the study, but for the assumed switch time.
+line: waterloo.yaml
+scenario:
+  margin: 50
+  gap_tolerance: 30
+  speed_tolerance: 0.278
+  update_interval: 1
+  delay: 1
+  reaction: 0.5
+  driver_reaction: 2.5
+  switch_time: 8
+  trains:
+    - {id: leader, route: A}
+    - {id: follower, route: A}

@@ -1,0 +1,70 @@
+//! Movement authorities and virtual coupling on a track layout.
+//!
+//! ```
+//! use brakepoint::rail::{Action, Line};
+//!
+//! let line = Line::read("models/lines/lyn.yaml")?;
+//! let answers = line.check(&line.snapshot()?);
+//! assert_eq!((answers[0].action, answers[0].stop_m), (Action::Keep, Some(10633.715)));
+//!
+//! let authority = answers[0].coupling.as_ref().and_then(|coupling| coupling.authority.as_ref()).unwrap();
+//! assert!(authority.contains(10800.0, 5.0) && !authority.contains(11000.0, 5.0));
+//! # Ok::<(), brakepoint::InputError>(())
+//! ```
+
+mod answer;
+mod authority;
+mod braking;
+mod claims;
+mod coupling;
+pub(crate) mod headway;
+pub(crate) mod motion;
+pub(crate) mod order;
+mod region;
+pub(crate) mod simulation;
+mod track;
+
+pub use crate::input::line::Snapshot;
+pub use answer::{Action, Answer, Coupling, Failure};
+pub use region::{Boundary, CouplingAuthority};
+
+use crate::input::InputError;
+use crate::input::line::LineFile;
+use std::path::Path;
+
+/// A validated line file.
+pub struct Line(pub(crate) LineFile);
+
+impl Line {
+    /// Reads the file at `path`.
+    ///
+    /// # Errors
+    /// If it cannot be read, or its layout is not a railway.
+    pub fn read(path: impl AsRef<Path>) -> Result<Line, InputError> {
+        LineFile::read(path.as_ref()).map(Line)
+    }
+
+    /// The snapshot in the file itself.
+    ///
+    /// # Errors
+    /// If it has none, or that has a mistake.
+    pub fn snapshot(&self) -> Result<Snapshot, InputError> {
+        self.0.snapshot()
+    }
+
+    /// Reads a snapshot of this line from JSON or YAML.
+    ///
+    /// # Errors
+    /// If it has a mistake. A state that is missing is none: it counts as unsafe.
+    pub fn parse_snapshot(&self, text: &str) -> Result<Snapshot, InputError> {
+        self.0.parse_snapshot("snapshot", 1, text)
+    }
+
+    /// One control cycle of the monitor: an answer for each train, in order.
+    ///
+    /// # Panics
+    /// It may, if another line read `snapshot`.
+    pub fn check(&self, snapshot: &Snapshot) -> Vec<Answer> {
+        authority::check(&self.0.layout, snapshot)
+    }
+}
