@@ -21,6 +21,9 @@ mod check;
 mod cli;
 mod derive;
 mod falsify;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod input;
 mod kernel;
 mod logic;
@@ -34,5 +37,5 @@ mod solver;
 pub use check::{CheckError, Checker, FoundInvariant, Options, Outcome, Reason, Steps, Verdict};
 #[doc(hidden)]
 pub use cli::main;
-pub use input::{Expected, InputError, Property, Selection, Trace, TraceStep, Violation, load};
+pub use input::{Description, Expected, InputError, Property, Selection, Trace, TraceStep, Violation, load};
 pub use monitor::{Monitor, MonitorError, Valuation};

@@ -1,6 +1,8 @@
 format: 1
 name: Waterloo to Surbiton, non-stop, different routes
-doc: The parameters are those of the study, but for the assumed switch time.
+doc: >
+  The parameters are those of the study, but for the assumed switch time.
+  The leader keeps to the study's average speed; a follower with no speed to spare could never catch up.
 line: waterloo.yaml
 scenario:
   margin: 50
@@ -12,5 +14,5 @@ scenario:
   driver_reaction: 2.5
   switch_time: 8
   trains:
-    - {id: leader, route: A}
+    - {id: leader, top_speed: 80 km/h, route: A}
     - {id: follower, route: B}

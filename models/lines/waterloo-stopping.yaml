@@ -1,6 +1,8 @@
 format: 1
 name: Waterloo to Surbiton, stopping, same route
-doc: The parameters are those of the study, but for the assumed dwell and switch times.
+doc: >
+  The parameters are those of the study, but for the assumed dwell and switch times.
+  The leader keeps to the study's average speed; a follower with no speed to spare could never catch up.
 line: waterloo.yaml
 scenario:
   margin: 50
@@ -12,5 +14,5 @@ scenario:
   driver_reaction: 2.5
   switch_time: 8
   trains:
-    - {id: leader, route: A, stops: [Clapham Junction, Wimbledon, Raynes Park, Surbiton A], dwell: 30}
+    - {id: leader, top_speed: 80 km/h, route: A, stops: [Clapham Junction, Wimbledon, Raynes Park, Surbiton A], dwell: 30}
     - {id: follower, route: A, stops: [Clapham Junction, Wimbledon, Raynes Park, Surbiton A], dwell: 30}

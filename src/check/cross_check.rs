@@ -8,7 +8,7 @@ use std::time::Duration;
 /// The arithmetic leaves of a proof, each with whether it rests on Z3 rather than on a certificate.
 pub fn obligations(theorem: &Theorem) -> Vec<(&System, bool)> {
     let leaves = theorem.steps().into_iter().filter_map(|step| match (step.goal(), step.justification()) {
-        (Goal::Contradictory(system), Justification::Solver) => Some((system, true)),
+        (Goal::Contradictory(system), Justification::Solver(_)) => Some((system, true)),
         (Goal::Contradictory(system), Justification::Rule(Rule::Arithmetic(ArithmeticRule::Certificate(_)))) => {
             Some((system, false))
         }

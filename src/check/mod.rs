@@ -4,6 +4,7 @@ mod cross_check;
 mod outcome;
 mod race;
 mod reason;
+pub mod saved;
 pub mod trace;
 
 pub use cross_check::obligations;
@@ -13,7 +14,7 @@ pub use reason::Reason;
 
 use crate::input::{Expected, Property};
 use crate::logic::{Formula, deep_thread, with_deep_stack};
-use crate::solver::{Launch, Pool};
+use crate::solver::{Deadline, Launch, Pool};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -35,12 +36,22 @@ pub struct Options {
     pub memory: u32,
     /// The command line of a second SMT solver that is asked about every step that rests on Z3.
     pub cross_check: Option<String>,
+    /// A folder in which proofs and counterexamples are saved, and from which they are replayed without a search.
+    pub proofs: Option<std::path::PathBuf>,
 }
 
 impl Default for Options {
     fn default() -> Options {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        Options { timeout: Duration::from_secs(30), depth: None, jobs, hints: true, memory: 2048, cross_check: None }
+        Options {
+            timeout: Duration::from_secs(30),
+            depth: None,
+            jobs,
+            hints: true,
+            memory: 2048,
+            cross_check: None,
+            proofs: None,
+        }
     }
 }
 
@@ -54,6 +65,9 @@ pub enum CheckError {
     /// The second solver found a solution where Z3 found none; with the query in SMT-LIB.
     #[error("the second solver disagrees with Z3, which says `unsat` to this query:\n{0}")]
     Disagreement(String),
+    /// A proof could not be saved; with the file and the cause.
+    #[error("cannot write {0}")]
+    Unsaved(String),
     /// A search crashed or could not start; with the cause.
     #[error("internal error: {0}")]
     Internal(String),
@@ -94,18 +108,38 @@ impl Checker {
     /// The outcome, with the proof if there is one. It must be called on a deep stack.
     pub(crate) fn examine(&self, property: &Property) -> Result<(Outcome, Option<Proof>), CheckError> {
         let start = Instant::now();
+        let mut replayed = false;
         let finding = match &property.claim {
-            Ok(claim) => self.decide(claim, property.expected)?,
+            Ok(claim) => self.recall_or_decide(claim, property.expected, &mut replayed)?,
             Err(error) if error.is_unsupported() => Finding::Unknown(Reason::Unsupported(error.summary())),
             Err(error) => Finding::Unknown(Reason::BadInput(error.summary())),
         };
-        let mut outcome = Outcome::of(property, &finding);
+        let mut outcome = Outcome { replayed, ..Outcome::of(property, &finding) };
         let proof = if let Finding::Proved(proof) = &finding { Some(proof.clone()) } else { None };
         if let Some(command) = &self.options.cross_check {
             outcome.warnings.extend(cross_check::run(command, finding.theorems(), self.options.timeout)?);
         }
         outcome.seconds = start.elapsed().as_secs_f64();
         Ok((outcome, proof))
+    }
+
+    fn recall_or_decide(
+        &self,
+        claim: &Formula,
+        expected: Expected,
+        replayed: &mut bool,
+    ) -> Result<Finding, CheckError> {
+        let Some(folder) = &self.options.proofs else { return self.decide(claim, expected) };
+        let slot = saved::Slot::new(folder, claim, &self.options);
+        let searched = if self.options.hints { claim.clone() } else { claim.without_hints() };
+        if let Some(finding) = slot.replay(&searched, &self.pool, &Deadline::after(self.options.timeout)) {
+            *replayed = true;
+            return Ok(finding);
+        }
+        let finding = self.decide(claim, expected)?;
+        let written =
+            slot.contents(&finding).map_or(Ok(()), |contents| crate::input::write_file(&slot.path, &contents));
+        written.map(|()| finding).map_err(|error| CheckError::Unsaved(format!("{}: {error}", slot.path.display())))
     }
 
     /// Proves or refutes `claim`. What is `expected` only decides which search starts first.

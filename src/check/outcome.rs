@@ -84,6 +84,10 @@ pub struct Outcome {
     pub steps: Steps,
     /// The invariants in the proof that no annotation gave.
     pub invariants: Vec<FoundInvariant>,
+    /// Whether the evidence was saved by an earlier run, and confirmed again by the kernel.
+    pub replayed: bool,
+    /// The line and the column at which the file states the property, both from 1.
+    pub position: (usize, usize),
 }
 
 impl Outcome {
@@ -110,6 +114,8 @@ impl Outcome {
             counterexample: None,
             steps: Steps::of(finding.theorems()),
             invariants: Vec::new(),
+            replayed: false,
+            position: property.position,
         };
         match finding {
             Finding::Proved(proof) => {
@@ -126,7 +132,8 @@ impl Outcome {
                     Evidence::ProvedNegation => "a witness, at which the negation is proved",
                 };
                 outcome.method = Some(method.into());
-                outcome.counterexample = Some(trace::describe(counterexample, &property.name, &property.parameters));
+                outcome.counterexample =
+                    Some(trace::describe(counterexample, &property.name, &property.parameters, &property.quantities));
             }
             Finding::Unknown(reason) => outcome.reason = Some(reason.clone()),
         }
@@ -139,7 +146,7 @@ impl Steps {
         let mut steps = Steps::default();
         for step in theorems.iter().flat_map(Theorem::steps) {
             match step.justification() {
-                Justification::Solver => steps.z3 += 1,
+                Justification::Solver(_) => steps.z3 += 1,
                 Justification::Rule(Rule::Arithmetic(ArithmeticRule::Certificate(_))) => steps.certificates += 1,
                 Justification::Rule(_) | Justification::Flowpipe => {}
             }

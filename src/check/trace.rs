@@ -1,6 +1,6 @@
 //! Counterexamples to and from their saved form.
 
-use crate::input::{SavedTrace, Trace, TraceStep, Violation};
+use crate::input::{Description, Quantities, SavedTrace, Trace, TraceStep, Violation};
 use crate::kernel::{Counterexample, Evidence, Rejection, State, Step, value};
 use crate::logic::{Interval, Rational, Term, Var, VarSet, number};
 use crate::solver::{Deadline, Pool};
@@ -18,7 +18,7 @@ pub enum Mismatch {
 }
 
 /// `counterexample` in the form that is printed and saved.
-pub fn describe(counterexample: &Counterexample, name: &str, parameters: &VarSet) -> Trace {
+pub fn describe(counterexample: &Counterexample, name: &str, parameters: &VarSet, quantities: &Quantities) -> Trace {
     let (violated, last) = (counterexample.violated(), counterexample.steps().last().map(|step| &step.state));
     let compared = violated.terms().filter(|term| violated.is_plain() && !matches!(term, Term::Number(_))).cloned();
     let shown = violated.free_vars().into_iter().map(Term::Var).chain(compared).unique();
@@ -29,12 +29,21 @@ pub fn describe(counterexample: &Counterexample, name: &str, parameters: &VarSet
         Evidence::ValidatedRun => "validated-run",
         Evidence::ProvedNegation => "proved-negation",
     };
+    let vars = counterexample.claim().vars();
+    let described = quantities
+        .iter()
+        .filter(|(var, quantity)| vars.contains(var) && (quantity.unit.is_some() || quantity.role.is_some()));
     Trace {
         format: 1,
         name: name.to_owned(),
         claim: counterexample.claim().without_hints().to_string(),
         evidence: evidence.to_owned(),
-        parameters: parameters.intersection(&counterexample.claim().vars()).map(Var::to_string).collect(),
+        parameters: parameters.intersection(&vars).map(Var::to_string).collect(),
+        quantities: described
+            .map(|(var, quantity)| {
+                (var.to_string(), Description { unit: quantity.unit.clone(), role: quantity.role.clone() })
+            })
+            .collect(),
         decisions: counterexample.decisions().map(<[_]>::to_vec),
         steps: counterexample.steps().iter().map(describe_step).collect(),
         violated: Violation { condition: violated.without_hints().to_string(), values: values.collect() },
@@ -85,7 +94,7 @@ pub fn replay(saved: &SavedTrace, pool: &Pool, deadline: &Deadline) -> Result<()
     if let Some(index) = (0..states.len().max(found.steps().len())).find(|index| !same(index)) {
         return Err(Mismatch::Step(index));
     }
-    let fresh = describe(&found, &trace.name, &VarSet::new());
+    let fresh = describe(&found, &trace.name, &VarSet::new(), &Quantities::new());
     let exact = found.evidence() == Evidence::ExactRun;
     let numbers = |trace: &Trace| trace.violated.values.values().map(|text| number::parse(text)).collect_vec();
     let summary = fresh.evidence == trace.evidence && fresh.violated.condition == trace.violated.condition;

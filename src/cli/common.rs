@@ -6,7 +6,7 @@ use crate::logic::{Rational, number};
 use crate::monitor::{MonitorError, Subject};
 use crate::report::code::identifier;
 use crate::report::table::printable;
-use crate::report::{files, text};
+use crate::report::text;
 use crate::solver::Launch;
 use clap::{Args, ValueEnum};
 use std::io::{self, Write};
@@ -50,7 +50,11 @@ impl From<InputError> for Stop {
 
 impl From<CheckError> for Stop {
     fn from(error: CheckError) -> Stop {
-        let status = if matches!(error, CheckError::SecondSolver(_)) { Status::BadInput } else { Status::Internal };
+        let status = if matches!(error, CheckError::SecondSolver(_) | CheckError::Unsaved(_)) {
+            Status::BadInput
+        } else {
+            Status::Internal
+        };
         Stop(status, format!("error: {error}"))
     }
 }
@@ -64,7 +68,7 @@ impl From<MonitorError> for Stop {
             MonitorError::Undecided(_) => Stop(Status::Unknown, format!("{message}\n  = help: raise --timeout")),
             MonitorError::NotProved(outcome) => {
                 let status = if outcome.verdict == Verdict::Refuted { Status::Differs } else { Status::Unknown };
-                Stop(status, format!("{message}\n{}", text::outcome(&outcome, true).trim_end()))
+                Stop(status, format!("{message}\n{}", text::outcome(&outcome, true, false).trim_end()))
             }
         }
     }
@@ -86,7 +90,7 @@ pub fn note(text: &str) {
 
 /// Writes a file atomically.
 pub fn save(path: &Path, contents: &str) -> Result<(), Stop> {
-    files::write(path, contents).map_err(|error| {
+    crate::input::write_file(path, contents).map_err(|error| {
         Stop::usage(
             format!("cannot write {}: {error}", path.display()),
             "check the path, its permissions and the free space",

@@ -10,6 +10,7 @@ mod headway;
 mod monitor;
 mod reach;
 mod replay;
+mod setup;
 mod show;
 mod simulate;
 mod trace;
@@ -43,6 +44,9 @@ enum Command {
     Headway(headway::Arguments),
     Show(show::Arguments),
     Export(export::Arguments),
+    Init(setup::Init),
+    Completions(setup::Completions),
+    Schema(setup::Schema),
     #[command(hide = true)]
     Worker {
         megabytes: u32,
@@ -65,6 +69,9 @@ impl Command {
             Command::Headway(arguments) => arguments.run(),
             Command::Show(arguments) => arguments.run(),
             Command::Export(arguments) => arguments.run(),
+            Command::Init(arguments) => arguments.run(),
+            Command::Completions(arguments) => arguments.run(),
+            Command::Schema(arguments) => arguments.run(),
             Command::Worker { megabytes, parent } => {
                 crate::solver::serve_standard_input(*megabytes, *parent);
                 Ok(Status::Success)

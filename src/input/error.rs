@@ -60,10 +60,15 @@ impl InputError {
         format!("{}{place}; {}", self.0.message, self.0.help)
     }
 
-    fn place(&self) -> Option<String> {
+    /// The file, the line and the column, if the mistake has a place.
+    pub fn location(&self) -> Option<(&str, usize, usize)> {
         let span = self.0.span.as_ref()?;
         let (line, column) = span.position();
-        Some(format!("{}:{line}:{column}", span.source.name))
+        Some((&span.source.name, line, column))
+    }
+
+    fn place(&self) -> Option<String> {
+        self.location().map(|(file, line, column)| format!("{file}:{line}:{column}"))
     }
 
     fn with_excerpt(&self) -> Option<String> {
@@ -97,7 +102,11 @@ impl std::error::Error for InputError {}
 
 /// "did you mean ...?" for the candidate nearest to `name`, or `otherwise` if none is near.
 pub fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>, otherwise: &str) -> String {
-    let lower = name.to_lowercase();
+    // Papers print these where models spell them out.
+    let lower = [("ε", "eps"), ("ϵ", "eps"), ("τ", "t")]
+        .iter()
+        .find(|(letter, _)| *letter == name)
+        .map_or(name.to_lowercase(), |(_, spelt)| spelt.to_string());
     let distance = |candidate: &str| {
         let suffix = candidate.ends_with(&format!(".{name}"));
         if suffix { 1 } else { strsim::osa_distance(&lower, &candidate.to_lowercase()) }

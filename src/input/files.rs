@@ -141,14 +141,21 @@ fn read_folder(folder: &Path, settings: &Settings, loaded: &mut Loaded, seen: &m
     if !seen.insert(folder.canonicalize().map_err(unreadable)?) {
         return Ok(());
     }
+    super::watch::note(folder);
     let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let paths: BTreeSet<PathBuf> = entries.map_err(unreadable)?;
-    for path in paths.iter().filter(|path| !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.')) {
+    for path in paths.iter().filter(|path| may_hold_properties(path)) {
         if path.is_dir() {
             read_folder(path, settings, loaded, seen)?;
-        } else if has_extension(path, &["kyx", "kya", "yaml", "yml"]) {
+        } else {
             read_file(path, settings, loaded, false)?;
         }
     }
     Ok(())
+}
+
+/// Whether an entry of a folder is looked into.
+pub(super) fn may_hold_properties(path: &Path) -> bool {
+    let is_hidden = path.file_name().unwrap_or_default().to_string_lossy().starts_with('.');
+    !is_hidden && (has_extension(path, &["kyx", "kya", "yaml", "yml"]) || path.is_dir())
 }

@@ -34,6 +34,7 @@ impl Source {
     pub fn read(path: &Path) -> Result<Arc<Source>> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
+        super::watch::note(path);
         std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)).map_err(
             |error| InputError::new(format!("cannot read {name}: {error}"), "check the path and its permissions"),
         )?;

@@ -10,6 +10,7 @@ use std::path::Path;
 
 /// A counterexample with all that is needed to confirm it again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Trace {
     /// The version of this format: 1.
     pub format: u32,
@@ -21,6 +22,9 @@ pub struct Trace {
     pub evidence: String,
     /// The names in each state that never change.
     pub parameters: Vec<String>,
+    /// What the model says of each name.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub quantities: IndexMap<String, Description>,
     /// How the run resolves each open choice, in order; absent where the negation is proved outright.
     pub decisions: Option<Vec<Decision>>,
     /// The initial state, then the state after each statement.
@@ -29,8 +33,21 @@ pub struct Trace {
     pub violated: Violation,
 }
 
+/// The unit of a variable or a parameter, and its part in the picture of a trace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Description {
+    /// Its unit, such as `m/s`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+    /// Its role, such as `front` or `speed`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub role: Option<String>,
+}
+
 /// A statement and the state after it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct TraceStep {
     /// The statement that was run, or `initial state`.
     pub statement: String,
@@ -45,6 +62,7 @@ pub struct TraceStep {
 
 /// The condition that fails at the end of the run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Violation {
     /// The part of the claim that is false in the last state.
     pub condition: String,

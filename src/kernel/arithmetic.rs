@@ -2,6 +2,7 @@
 
 use super::Refusal;
 use crate::logic::{Atom, Constraint, Poly, Rational, Signs, TooLarge, Var, number};
+use serde::{Deserialize, Serialize};
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 pub struct System(Arc<[Constraint]>);
 
 /// Products that sum to zero although none is negative and one is positive (Handelman, 1988; Stengle, 1974).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Certificate {
     pub products: Vec<Product>,
     /// Multiples of equations, by index. They are zero, so any multiplier will do.
@@ -20,8 +21,9 @@ pub struct Certificate {
 }
 
 /// `weight * root^2` times the non-negative side of each constraint in `factors`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Product {
+    #[serde(with = "number::as_text")]
     pub weight: Rational,
     pub root: Poly,
     pub factors: Vec<usize>,

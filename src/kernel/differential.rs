@@ -6,6 +6,7 @@
 
 use super::{Refusal, Sequent, Solution};
 use crate::logic::{Equation, Formula, Fraction, Names, Ode, Poly, Program, Rate, Relation, Term, Var};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The parts of a goal about a flow.
@@ -157,7 +158,7 @@ pub fn by_barrier(sequent: &Sequent) -> Result<Vec<Sequent>, Refusal> {
 
 /// The claim that the derivative of order `cofactors.len()` of `poly` is the sum of the lower ones, each
 /// times its cofactor. Then `poly` stays zero along a run once all those lower ones are zero.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Rank {
     pub poly: Poly,
     pub cofactors: Vec<Poly>,

@@ -4,9 +4,10 @@ use super::{
     Certificate, Goal, Rank, Sequent, System, approximate, differential, instance, program, projection, translate,
 };
 use crate::logic::{Atom, Formula, NotRational, Term, TooLarge, Var, VarSet, Variant};
+use serde::{Deserialize, Serialize};
 
 /// A proof rule with its arguments. Indices count a sequent's assumptions from 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Rule {
     Assumption,
     Conjuncts,
@@ -39,7 +40,7 @@ pub enum Rule {
 }
 
 /// A rule for systems of real constraints. Indices count the constraints from 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum ArithmeticRule {
     Absurd,
     Keep(Vec<usize>),

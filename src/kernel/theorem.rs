@@ -18,10 +18,10 @@ pub enum Goal {
 }
 
 /// The last step of a proof.
-#[derive(Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub enum Justification {
     Rule(Rule),
-    Solver,
+    Solver(Strategy),
     Flowpipe,
 }
 
@@ -76,7 +76,11 @@ impl Theorem {
         match pool.ask(Query { constraints: system.constraints(), strategy, budget }, deadline) {
             Answer::Unsat => {
                 let goal = Goal::Contradictory(system.clone());
-                Ok(Theorem(Arc::new(Derivation { goal, justification: Justification::Solver, premises: Vec::new() })))
+                Ok(Theorem(Arc::new(Derivation {
+                    goal,
+                    justification: Justification::Solver(strategy),
+                    premises: Vec::new(),
+                })))
             }
             other => Err(other),
         }
@@ -112,11 +116,16 @@ impl Theorem {
         &self.0.premises
     }
 
+    /// A number that is the same for the clones of a theorem, and differs between all others that are alive.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     /// This theorem and all under it, each once, conclusions before their premises.
     pub fn steps(&self) -> Vec<&Theorem> {
         let (mut steps, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![self]);
         while let Some(theorem) = pending.pop() {
-            if seen.insert(Arc::as_ptr(&theorem.0)) {
+            if seen.insert(theorem.identity()) {
                 steps.push(theorem);
                 pending.extend(theorem.premises().iter().rev());
             }

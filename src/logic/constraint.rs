@@ -2,6 +2,7 @@
 
 use super::{Formula, Poly, Relation, Var, VarSet, number};
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -59,7 +60,7 @@ impl Signs {
 }
 
 /// `poly` has one of `signs`. [`Constraint::atom`] makes the polynomial primitive and not constant.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Atom {
     pub poly: Arc<Poly>,
     pub signs: Signs,

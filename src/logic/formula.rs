@@ -1,12 +1,13 @@
 //! Formulas of differential dynamic logic.
 
 use super::{Names, Program, Term, Var, VarSet};
+use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// How two terms compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Relation {
     Lt,
     Le,
@@ -43,7 +44,7 @@ impl Relation {
 }
 
 /// A formula. Cloning is cheap: parts are shared.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Formula {
     Bool(bool),
     Compare(Term, Relation, Term),

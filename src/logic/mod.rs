@@ -12,6 +12,7 @@ mod print;
 mod program;
 mod series;
 mod stack;
+mod stored;
 mod term;
 mod unit;
 mod univariate;

@@ -90,6 +90,21 @@ pub fn rounded(value: f64, digits: usize) -> Option<Rational> {
     parse(&format!("{value:.*e}", digits.saturating_sub(1)))
 }
 
+/// Exact numbers as strings, for serde.
+pub mod as_text {
+    use super::Rational;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(value: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(value)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rational, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        super::parse(&text).ok_or_else(|| serde::de::Error::custom(format!("`{text}` is no exact number")))
+    }
+}
+
 /// A float to six significant digits, for people.
 pub fn short(value: f64) -> String {
     let plain = rounded(value, 6).filter(|_| value.abs() < 1e15).as_ref().and_then(decimal);

@@ -1,11 +1,12 @@
 //! Hybrid programs and their annotations.
 
 use super::{Formula, Relation, Term, Var, VarSet};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A hybrid program. Cloning is cheap: parts are shared.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Program {
     Assign(Var, Term),
     /// `x := *`.
@@ -20,7 +21,7 @@ pub enum Program {
 }
 
 /// `{body}*` with its hints.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Loop {
     pub body: Program,
     /// Alternative invariants.
@@ -29,15 +30,16 @@ pub struct Loop {
 }
 
 /// A hint for a diamond over a loop: `distance` falls by at least `progress` each time.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Variant {
     pub distance: Term,
     pub progress: Term,
 }
 
 /// Differential equations and inequalities with an evolution domain. No variable has two entries.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Ode {
+    #[serde(deserialize_with = "super::stored::equations")]
     pub equations: Vec<Equation>,
     pub domain: Formula,
     /// Hints: successive differential cuts.
@@ -45,14 +47,14 @@ pub struct Ode {
 }
 
 /// How one variable evolves.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Equation {
     pub var: Var,
     pub rate: Rate,
 }
 
 /// The right-hand side of a differential equation or inequality.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Rate {
     Exactly(Term),
     /// Any rate between a lower and an upper bound, varying freely over time. One bound may be absent.
@@ -60,7 +62,7 @@ pub enum Rate {
 }
 
 /// A hint on an equation: `formula` stays true, provided that the equation `only_for` is in the system.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Cut {
     pub only_for: Option<(Var, Term)>,
     pub formula: Formula,

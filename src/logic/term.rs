@@ -1,12 +1,13 @@
 //! Real-valued terms.
 
 use super::{Rational, Var, VarSet};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops;
 use std::sync::Arc;
 
 /// An operation on terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     /// Any number of summands.
     Sum,
@@ -25,9 +26,10 @@ pub enum Op {
 }
 
 /// A term. Cloning is cheap: operands are shared.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "super::stored::StoredTerm")]
 pub enum Term {
-    Number(Rational),
+    Number(#[serde(with = "super::number::as_text")] Rational),
     Var(Var),
     Apply(Op, Arc<[Term]>),
 }

@@ -7,6 +7,7 @@ use crate::kernel::flowpipe::{Halt, needs};
 use crate::kernel::{Goal, Inference, Refusal, Rule, Sequent, System, Theorem};
 use crate::logic::{Formula, Program};
 use crate::solver::{Deadline, Pool};
+use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::time::Duration;
 
@@ -18,7 +19,7 @@ const GROWTH: u32 = 4;
 pub type Attempt = Result<Theorem, Failure>;
 
 /// Invariants that the search found by itself, for the loop or flow `program`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Discovery {
     pub program: Program,
     pub invariants: Vec<Formula>,

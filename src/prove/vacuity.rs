@@ -6,10 +6,11 @@ use super::slicing::Dependencies;
 use crate::kernel::{Goal, Justification, Rule, Sequent, Theorem};
 use crate::logic::{Formula, Program, VarSet};
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
 /// A reason to doubt that a proof says what its author meant.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Vacuity {
     /// These assumptions contradict each other.
     Assumptions(Vec<Formula>),

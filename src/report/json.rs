@@ -33,6 +33,8 @@ pub fn outcome(outcome: &Outcome) -> Value {
         "reason": reason.map(|(_, message)| message),
         "reason_kind": reason.map(|(kind, _)| kind),
         "warnings": outcome.warnings,
+        "line": outcome.position.0,
+        "replayed": outcome.replayed,
         "steps": outcome.steps,
         "invariants": outcome.invariants,
         "counterexample": outcome.counterexample,

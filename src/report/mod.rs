@@ -1,6 +1,7 @@
 //! Results as text and as files.
 
 pub mod authority;
+pub mod ci;
 pub mod code;
 pub mod files;
 pub mod headway;
@@ -12,3 +13,4 @@ pub mod reach;
 pub mod simulation;
 pub mod table;
 pub mod text;
+pub mod timeline;

@@ -154,6 +154,7 @@ impl Comparison<'_> {
             let [headway, separation] = self.gains(run, summary);
             json!({
                 "system": run.system,
+                "seconds": (run.seconds * 1e6).round() / 1e6,
                 "trains": trains(run),
                 "headways": headways.collect_vec(),
                 "longest_headway_s": summary.longest_headway.map(round),

@@ -13,7 +13,20 @@ const CHANGES_WIDTH: usize = 44;
 const MAX_STEPS: usize = 60;
 
 /// A verdict on one line, and under it whatever explains it. An expected counterexample is shown if `verbose`.
-pub fn outcome(outcome: &Outcome, verbose: bool) -> String {
+pub fn outcome(outcome: &Outcome, verbose: bool, coloured: bool) -> String {
+    let colour = if outcome.is_expected() {
+        32
+    } else if outcome.verdict == Verdict::Unknown {
+        33
+    } else {
+        31
+    };
+    let verdict = if coloured {
+        format!("\x1b[1;{colour}m{:7}\x1b[0m", outcome.verdict)
+    } else {
+        format!("{:7}", outcome.verdict)
+    };
+    let replayed = if outcome.replayed { ", from its saved file" } else { "" };
     let surprise = match outcome.verdict {
         Verdict::Refuted if outcome.is_expected() => ", as expected".to_owned(),
         _ if outcome.is_expected() || outcome.verdict == Verdict::Unknown => String::new(),
@@ -21,7 +34,7 @@ pub fn outcome(outcome: &Outcome, verbose: bool) -> String {
     };
     let method = outcome.method.as_ref().map(|method| format!("; {method}")).unwrap_or_default();
     let mut text =
-        format!("  {:7}  {}{surprise} ({:.2} s{method})\n", outcome.verdict, printable(&outcome.name), outcome.seconds);
+        format!("  {verdict}  {}{surprise} ({:.2} s{replayed}{method})\n", printable(&outcome.name), outcome.seconds);
     let notes = (outcome.reason.iter().map(|reason| reason.to_string()))
         .chain(outcome.warnings.iter().map(|warning| format!("warning: {warning}")))
         .chain(outcome.invariants.iter().map(|found| format!("found {} for `{}`", found.annotation, found.program)));

@@ -46,6 +46,8 @@ pub struct Run {
     /// The braking rate that all trains keep to under coupling.
     pub common_braking: f64,
     pub trains: Vec<History>,
+    /// How long it took to compute.
+    pub seconds: f64,
 }
 
 impl Sample {
@@ -203,7 +205,13 @@ pub fn run_alone(journey: &Journey) -> Result<Run, InputError> {
         (samples.len() < MAX_SAMPLES).then_some(()).ok_or_else(too_long)?;
     }
     let history = History { first: 0, samples, running_time: driver.arrived.unwrap_or(0.0) };
-    Ok(Run { system: System::Etcs3, step: FINE_STEP, common_braking: weakest(journey)?, trains: vec![history] })
+    Ok(Run {
+        system: System::Etcs3,
+        step: FINE_STEP,
+        common_braking: weakest(journey)?,
+        trains: vec![history],
+        seconds: 0.0,
+    })
 }
 
 /// A train on the line, or the next to enter it.
@@ -228,6 +236,7 @@ struct World<'a> {
 
 /// Runs `journeys` in order. Each enters at rest, as soon as its signalling lets it.
 pub fn run(journeys: &[Journey], scenario: &Scenario, system: System) -> Result<Run, InputError> {
+    let start = std::time::Instant::now();
     let rates: Vec<f64> = journeys.iter().map(weakest).collect::<Result<_, _>>()?;
     let common_braking =
         (rates.iter().copied().chain(scenario.common_braking).fold(f64::INFINITY, f64::min) * UNITS[0] + 1e-6).floor()
@@ -236,7 +245,7 @@ pub fn run(journeys: &[Journey], scenario: &Scenario, system: System) -> Result<
     let mut world = World {
         scenario,
         journeys,
-        run: Run { system, step, common_braking, trains },
+        run: Run { system, step, common_braking, trains, seconds: 0.0 },
         left: vec![usize::MAX; journeys.len()],
     };
     let (mut runners, mut entered, mut samples) = (Vec::<Runner>::new(), 0, 0);
@@ -266,7 +275,7 @@ pub fn run(journeys: &[Journey], scenario: &Scenario, system: System) -> Result<
         }
         (samples < MAX_SAMPLES).then_some(()).ok_or_else(too_long)?;
     }
-    Ok(world.run)
+    Ok(Run { seconds: start.elapsed().as_secs_f64(), ..world.run })
 }
 
 impl World<'_> {

@@ -7,6 +7,8 @@ use serde::Serialize;
 
 /// The overspeed sensor of TPWS: its distance before a signal at danger in m, and the speed that trips it in m/s.
 const SENSOR: [f64; 2] = [300.0, 18.0];
+/// The share of the braking rate that a driver plans with after a cautionary aspect.
+const CAUTION: f64 = 0.5;
 /// The time in which a coupled follower takes up a difference in speed, in s.
 const SPEED_MATCHING: f64 = 2.0;
 /// The least distance that the proved rule keeps to the reported stopping point, in m. It covers the last step of a
@@ -129,7 +131,10 @@ impl Situation<'_> {
         let (mut authority, [distance, trip]) = (self.until(seen.0 - LEAST_CLEARANCE), SENSOR);
         if seen.1 {
             let slow = self.until(seen.0 - distance + trip * trip / (2.0 * self.braking)).acceleration;
-            authority.acceleration = authority.acceleration.min(slow.max((trip - self.speed) / self.scenario.reaction));
+            let cautious =
+                approach(authority.end - self.position, self.speed, CAUTION * self.braking, self.scenario.reaction);
+            authority.acceleration =
+                authority.acceleration.min(cautious).min(slow.max((trip - self.speed) / self.scenario.reaction));
         }
         authority
     }

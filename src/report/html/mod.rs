@@ -2,8 +2,11 @@
 
 pub mod authority;
 pub mod capacity;
+mod listing;
 mod plot;
 pub mod reach;
+pub mod trace;
+mod track;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 

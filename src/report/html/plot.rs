@@ -21,6 +21,8 @@ pub enum Shape {
     /// A thick line.
     Bar(Vec<Point>),
     Dots(Vec<Point>),
+    /// A dot that the page's slider moves through these points.
+    Cursor(Vec<Point>),
     /// A light polygon.
     Area(Vec<Point>),
     /// The union of rectangles, each given by two corners, drawn light.
@@ -68,7 +70,8 @@ impl Shape {
             | Shape::Dashed(points)
             | Shape::Bar(points)
             | Shape::Dots(points)
-            | Shape::Area(points) => points,
+            | Shape::Area(points)
+            | Shape::Cursor(points) => points,
             Shape::Boxes(boxes) => boxes.as_flattened(),
             Shape::Block(corners) => corners,
             Shape::Text(point, _) => std::slice::from_ref(point),
@@ -166,6 +169,14 @@ impl Layer {
             Shape::Text(point, text) => {
                 let [x, y] = place(*point);
                 return html! { text.label x=(x) y=(y + 4.0) text-anchor="middle" data-frame=[self.frame] { (text) } };
+            }
+            Shape::Cursor(points) => {
+                let stops = points
+                    .iter()
+                    .map(|point| place(point.map(|x| if x.is_nan() { -1e300 } else { x })))
+                    .map(|[x, y]| format!("{x} {y}"))
+                    .join(",");
+                return html! { path class={ "dot " (class(self.colour)) } data-stops=(stops) {} };
             }
             Shape::Line(_) => ("line", path(" ")),
             Shape::Dashed(_) => ("dash", path(" ")),
