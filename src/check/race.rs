@@ -27,7 +27,7 @@ pub struct Proof {
 /// What the searches found.
 pub enum Finding {
     Proved(Proof),
-    Refuted(Counterexample),
+    Refuted(Box<Counterexample>),
     Unknown(Reason),
 }
 
@@ -76,7 +76,9 @@ pub fn run(claim: Formula, expected: Expected, pool: &Arc<Pool>, options: &Optio
     let decided = loop {
         match receiver.recv_timeout(patience.min(last_call.remaining())) {
             Ok(Message::Prover(Ok(proof))) if proof.theorem.proves(&claim) => break Some(Ok(Finding::Proved(proof))),
-            Ok(Message::Refuter(Ok(found))) if *found.claim() == claim => break Some(Ok(Finding::Refuted(found))),
+            Ok(Message::Refuter(Ok(found))) if *found.claim() == claim => {
+                break Some(Ok(Finding::Refuted(found.into())));
+            }
             Ok(Message::Prover(Err(why))) => failure = Some(why),
             Ok(Message::Refuter(Err(reached))) => coverage = Some(reached),
             Ok(Message::Prover(_) | Message::Refuter(_)) => break Some(Err("a search answered another claim".into())),

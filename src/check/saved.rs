@@ -124,7 +124,9 @@ pub fn replay(evidence: &str, claim: &Formula, pool: &Pool, deadline: &Deadline)
                 Some((*var, Interval::between(number::parse(low)?, number::parse(high)?)))
             };
             let initial: State = initial.iter().map(entry).collect::<Option<_>>()?;
-            crate::falsify::confirm(claim, &initial, decisions.as_deref(), pool, deadline).ok().map(Finding::Refuted)
+            crate::falsify::confirm(claim, &initial, decisions.as_deref(), pool, deadline)
+                .ok()
+                .map(|found| Finding::Refuted(found.into()))
         }
     }
 }

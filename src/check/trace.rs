@@ -10,7 +10,7 @@ use itertools::Itertools;
 #[derive(Debug, thiserror::Error)]
 pub enum Mismatch {
     #[error(transparent)]
-    Rejected(#[from] Rejection),
+    Rejected(Box<Rejection>),
     #[error("step {0} is not what the run gives")]
     Step(usize),
     #[error("the violated condition or the kind of evidence is not what the run gives")]
@@ -80,7 +80,8 @@ pub fn show_state<'a>(values: impl Iterator<Item = (&'a Var, &'a Interval)>) -> 
 /// must pass through the states that it records.
 pub fn replay(saved: &SavedTrace, pool: &Pool, deadline: &Deadline) -> Result<(), Mismatch> {
     let SavedTrace { trace, claim, states } = saved;
-    let found = crate::falsify::confirm(claim, &states[0], trace.decisions.as_deref(), pool, deadline)?;
+    let found = crate::falsify::confirm(claim, &states[0], trace.decisions.as_deref(), pool, deadline)
+        .map_err(|why| Mismatch::Rejected(why.into()))?;
     let agree = |recorded: &State, found: &State| {
         let close = |(a, b): (&Interval, &Interval)| if b.as_point().is_some() { a == b } else { a.overlaps(b) };
         recorded.keys().eq(found.keys()) && recorded.values().zip(found.values()).all(close)

@@ -14,7 +14,8 @@ pub const FORMS: [&str; 4] = ["claim", "controllability", "reactivity", "separat
 
 /// The claim that `node` states in `form`, one of [`FORMS`].
 pub fn expand(form: &str, node: &Node, scope: &Scope) -> Result<Formula> {
-    let (keys, expand): (&[&str], fn(&mut Form) -> Result<Formula>) = match form {
+    type Expansion = fn(&mut Form) -> Result<Formula>;
+    let (keys, expand): (&[&str], Expansion) = match form {
         "controllability" => (&["given", "brake", "safe", "constraint"], controllability),
         "reactivity" => (&["given", "for_all", "when", "cycle", "controllable", "constraint"], reactivity),
         "separation" => (&["given", "trains", "cycle", "invariant"], separation),

@@ -42,8 +42,8 @@ impl Source {
             let message = format!("{name} is larger than {} MiB", MAX_FILE_SIZE >> 20);
             return Err(InputError::new(message, "split it into smaller files"));
         }
-        let (text, _, malformed) = encoding_of(&bytes).decode(&bytes);
-        if malformed || text.contains('\0') {
+        let (text, encoding, malformed) = encoding_of(&bytes).decode(&bytes);
+        if malformed && encoding != UTF_8 || text.contains('\0') {
             return Err(InputError::new(format!("{name} is not text in a known encoding"), "save it as UTF-8"));
         }
         Ok(Source::new(name, &text))
@@ -77,9 +77,15 @@ pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [0, 1..=255, ..] => UTF_16BE,
         [1..=255, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() || is_mostly_utf_8(bytes) => UTF_8,
         _ => WINDOWS_1252,
     }
+}
+
+/// Whether the few bytes that are not UTF-8 are damage, and no sign of another encoding.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let wide: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    wide > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 impl Span {

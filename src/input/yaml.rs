@@ -103,9 +103,38 @@ impl<'a, I: Iterator<Item = std::result::Result<(Event<'a>, events::Span), event
     }
 }
 
+/// Names what pasting from a page leaves behind, which YAML would report as something else, or misread.
+fn check_pasted(source: &Arc<Source>) -> Result<()> {
+    let mut start = 0;
+    for line in source.text.split_inclusive('\n') {
+        let indent = line.len() - line.trim_start_matches([' ', '-']).len();
+        let key = line[indent..]
+            .find([':', ' '])
+            .filter(|end| line[indent + end..].starts_with(':'))
+            .map_or(0, |end| indent + end + 1);
+        let space = [indent, key]
+            .into_iter()
+            .find(|offset| line[*offset..].starts_with('\u{a0}'))
+            .filter(|_| !line[indent..].starts_with('#'));
+        match space {
+            _ if line.starts_with("```") => {
+                return Err(source.span(start..start + 3).error("a Markdown code fence", "remove this line"));
+            }
+            Some(offset) => {
+                return Err(source
+                    .span(start + offset..start + offset + 2)
+                    .error("a no-break space", "replace it by an ordinary space"));
+            }
+            None => start += line.len(),
+        }
+    }
+    Ok(())
+}
+
 impl Node {
     /// The single document in `source`.
     pub fn read(source: &Arc<Source>) -> Result<Node> {
+        check_pasted(source)?;
         let events = events::Parser::new_from_str(&source.text);
         let mut reader = Reader { source, events, anchors: HashMap::new(), nodes: 0 };
         let root = reader.node(0)?.unwrap_or(Node { content: Content::Empty.into(), span: source.span(0..0) });

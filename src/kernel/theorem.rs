@@ -19,6 +19,7 @@ pub enum Goal {
 
 /// The last step of a proof.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "nearly every step is a rule")]
 pub enum Justification {
     Rule(Rule),
     Solver(Strategy),

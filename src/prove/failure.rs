@@ -15,11 +15,11 @@ pub enum Failure {
     /// The kernel refused a step.
     Refused(Refusal),
     /// A loop's annotation fails in the `obligation` of one stage of the induction.
-    Invariant { invariant: Formula, stage: Stage, obligation: Sequent },
+    Invariant { invariant: Box<Formula>, stage: Stage, obligation: Box<Sequent> },
     /// A loop has no annotation, and no invariant was found.
     NoInvariant,
     /// No invariant of this flow gives the postcondition; with the annotations that were not proved.
-    Flow { flow: Program, rejected: Vec<Formula> },
+    Flow { flow: Box<Program>, rejected: Vec<Formula> },
     /// No run was found for a diamond, and no variant.
     NoWitness,
 }

@@ -50,7 +50,11 @@ impl Search<'_> {
                 search.prove(obligation).map_err(|failure| match failure {
                     Failure::Falsifiable => {
                         let stage = [Stage::Entry, Stage::Step, Stage::Exit][index];
-                        Failure::Invariant { invariant: invariant.clone(), stage, obligation: obligation.clone() }
+                        Failure::Invariant {
+                            invariant: invariant.clone().into(),
+                            stage,
+                            obligation: obligation.clone().into(),
+                        }
                     }
                     other => other,
                 })

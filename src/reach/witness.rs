@@ -14,14 +14,17 @@ use std::collections::BTreeMap;
 const MAX_RUNS: usize = 3_000;
 const MAX_WORK: usize = 250_000;
 
+/// How far out a term has been, and on which run.
+type Best = Option<(f64, Genes)>;
+
 /// The best runs so far.
 pub struct Witnesses {
     program: Node,
     dimension: usize,
     genes: usize,
     columns: Vec<Function>,
-    /// For the low and the high end of each term: how far out it has been, and on which run.
-    best: Vec<Option<(f64, Genes)>>,
+    /// For the low and the high end of each term.
+    best: Vec<Best>,
 }
 
 impl Witnesses {
@@ -81,7 +84,7 @@ impl Witnesses {
 
     /// The least and the greatest value of each term, to the eight digits that the integration is good for.
     pub fn inner(&self) -> Vec<Option<[f64; 2]>> {
-        let ends = |(low, high): (&Option<(f64, Genes)>, &Option<(f64, Genes)>)| {
+        let ends = |(low, high): (&Best, &Best)| {
             let [low, high] = [-low.as_ref()?.0, high.as_ref()?.0];
             let noise = 1e-9 * low.abs().max(high.abs()).max(1.0);
             let short = |x: f64, inward: f64| {

@@ -57,16 +57,23 @@ impl Node {
 
     /// The meaning of the text among `words`.
     pub(super) fn word<T: Copy>(&self, words: &[(&str, T)]) -> Result<T> {
-        self.meaning(self.text()?, words)
+        self.meaning(self.text()?.replace('\u{a0}', " ").trim(), words)
     }
 
     /// The meaning of `text`, a part of this node, among `words`.
     pub(super) fn meaning<T: Copy>(&self, text: &str, words: &[(&str, T)]) -> Result<T> {
-        words.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, meaning)| *meaning).ok_or_else(|| {
-            let all = format!("use one of: {}", words.iter().map(|(word, _)| word).join(", "));
-            self.span
-                .error(format!("`{text}` means nothing here"), suggest(text, words.iter().map(|(word, _)| *word), &all))
-        })
+        words
+            .iter()
+            .find(|(word, _)| *word == text)
+            .or_else(|| words.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)))
+            .map(|(_, meaning)| *meaning)
+            .ok_or_else(|| {
+                let all = format!("use one of: {}", words.iter().map(|(word, _)| word).join(", "));
+                self.span.error(
+                    format!("`{text}` means nothing here"),
+                    suggest(text, words.iter().map(|(word, _)| *word), &all),
+                )
+            })
     }
 }
 

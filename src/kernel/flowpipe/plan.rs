@@ -24,7 +24,7 @@ pub enum Plan {
     Choice(Vec<Plan>),
     /// With the most iterations, and the variables that the body reads or writes.
     Loop(Box<Plan>, Option<usize>, Vec<usize>),
-    Flow(Flow),
+    Flow(Box<Flow>),
 }
 
 /// A compiled flow.
@@ -107,13 +107,13 @@ impl Plan {
                 let again = Formula::or([after.clone(), needs(&repeat.body, &Formula::Bool(true))]);
                 Plan::Loop(Plan::new(&repeat.body, &again, cycles, frame)?.into(), cycles, used())
             }
-            Program::Ode(ode) => Plan::Flow(Flow {
+            Program::Ode(ode) => Plan::Flow(Box::new(Flow {
                 field: Field::new(ode, frame).ok_or(Halt::Unbounded)?,
                 domain: Guard::new(&ode.domain, frame),
                 exit: Guard::new(&Formula::and([ode.domain.clone(), after.clone()]), frame),
                 vars: used(),
                 endless: ode.domain.vars().is_disjoint(&ode.evolving()),
-            }),
+            })),
         })
     }
 

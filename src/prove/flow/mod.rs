@@ -123,7 +123,7 @@ impl Search<'_> {
             Ok(theorem) => return cuts.close(theorem),
             Err(failure @ (Failure::Solver(_) | Failure::Invariant { .. })) => failure,
             Err(_) if self.shortfalls > shortfalls && post.is_first_order() => Failure::Undecided,
-            Err(_) => Failure::Flow { flow: Program::from(ode.clone()).without_hints(), rejected },
+            Err(_) => Failure::Flow { flow: Program::from(ode.clone()).without_hints().into(), rejected },
         };
         // Annotations that only lack time get it before anything else is tried.
         if matches!(failure, Failure::Undecided) && !ode.cuts.is_empty() && !self.affords(2) {

@@ -91,18 +91,19 @@ impl<'a> Sketch<'a> {
     }
 
     fn draw(&self, title: &str, window: Option<Point>) -> Markup {
-        let height = self.rows.values().copied().fold(0.0, f64::max);
-        let mut plot = Plot::new(title, "chainage [m]", "").wide(130.0 + 45.0 * height.min(12.0));
         let all = self.rows.keys().flat_map(|id| self.span(*id)).minmax().into_option().map_or([0.0, 1.0], Into::into);
         let [from, to] = window.unwrap_or(all);
-        plot.include(vec![[from, -0.6], [to, height + 0.7]]);
-        plot.fit();
+
         let shown = self
             .layout
             .graph
             .node_indices()
             .filter(|id| self.span(*id)[0] < to && from < self.span(*id)[1])
             .collect_vec();
+        let height = shown.iter().map(|id| self.rows[id]).fold(0.0, f64::max);
+        let mut plot = Plot::new(title, "chainage [m]", "").wide(130.0 + 55.0 * height.min(12.0));
+        plot.include(vec![[from, -0.6], [to, height + 0.7]]);
+        plot.fit();
         for id in &shown {
             let (section, [low, high], row) = (&self.layout.graph[*id], self.span(*id), self.rows[id]);
             plot.add(Shape::Line(self.outline(*id)), 5, "");

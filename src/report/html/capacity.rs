@@ -66,10 +66,13 @@ fn speeds(run: &Run, journeys: &[Journey]) -> Plot {
     let mut plot = Plot::new("Speed", DISTANCE, "speed [km/h]").wide(280.0);
     for journey in journeys.iter().take(1) {
         let ends = journey.course.0.iter().skip(1).map(|stretch| stretch.from).chain([journey.end]);
-        let steps = journey.course.0.iter().zip(ends).flat_map(|(stretch, to)| {
-            [stretch.from, to].map(|at| [at, 3.6 * stretch.limit.min(journey.dynamics.top_speed)])
-        });
-        plot.add(Shape::Dashed(steps.collect()), 5, "limit");
+        let steps = journey
+            .course
+            .0
+            .iter()
+            .zip(ends)
+            .flat_map(|(stretch, to)| [stretch.from, to].map(|at| [at, 3.6 * stretch.limit]));
+        plot.add(Shape::Dashed(steps.filter(|[_, limit]| limit.is_finite()).collect()), 5, "limit");
     }
     for (index, (history, journey)) in run.trains.iter().zip(journeys).enumerate() {
         let points = history.samples.iter().map(|sample| [sample.position(), 3.6 * sample.speed()]);

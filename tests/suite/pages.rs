@@ -1,0 +1,73 @@
+//! The HTML pages, in headless Chromium. Screenshots are left in `target/tmp/pages`.
+
+use crate::common::{Folder, spec};
+
+/// Opens a page, and returns its document once the scripts have run.
+#[track_caller]
+fn open(folder: &Folder, page: &str) -> String {
+    let (name, shots) = (page.split('.').next().unwrap(), concat!(env!("CARGO_TARGET_TMPDIR"), "/pages"));
+    std::fs::create_dir_all(shots).unwrap();
+    let offline = "--disable-background-networking --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND'";
+    let flags =
+        format!("--headless --no-sandbox --disable-gpu --user-data-dir=profile --enable-logging=stderr {offline}");
+    let shot = format!("--window-size=1250,1400 --screenshot='{shots}/{name}.png'");
+    let output = folder.shell(&format!("chromium {flags} {shot} --dump-dom \"file://$PWD/{page}\"")).ends_with(0);
+    assert!(!output.stderr.contains("CONSOLE"), "{}", output.stderr);
+    assert!(std::fs::metadata(format!("{shots}/{name}.png")).unwrap().len() > 15_000, "{name} is blank");
+    assert!([" src=", "http:", "https:", "NaN", "@import"].iter().all(|text| !output.stdout.contains(text)), "{name}");
+    output.stdout
+}
+
+fn highlighted(document: &str) -> &str {
+    document.split("class=\"statement current\">").nth(1).unwrap().split('<').next().unwrap().trim()
+}
+
+#[test]
+fn the_slider_highlights_the_statement_that_runs() {
+    let folder = Folder::new();
+    folder.run("trace counterexamples/stop-coasting.json --html trace.html").ends_with(0);
+    assert_eq!(highlighted(&open(&folder, "trace.html#frame=1")), "a := 0;");
+    let last = open(&folder, "trace.html");
+    assert!(
+        highlighted(&last).starts_with("{p' = v")
+            && ["braking curve", "authority", "p &lt;= e"].iter().all(|text| last.contains(text))
+    );
+}
+
+#[test]
+fn any_model_gets_a_page_and_its_text_stays_text() {
+    let folder = Folder::new();
+    folder.write(
+        "s.yaml",
+        spec("x = 0 -> [{x := x + 1;}*] x < 2").replace("name: it", "name: </title><script>console.log(1)</script>"),
+    );
+    folder.run("check s.yaml specs/stop.yaml --html check.html").ends_with(1);
+    let document = open(&folder, "check.html");
+    assert!(
+        document.contains("&lt;script&gt;")
+            && document.contains("x against step")
+            && highlighted(&document) == "x := x + 1;"
+    );
+}
+
+#[test]
+fn the_other_pages_show_their_diagrams() {
+    let pages = [
+        ("reach", "specs/stop.yaml", ["flowpipe", "witness runs", "unsafe"]),
+        ("authority", "models/lines/lyn.yaml", ["The whole line", "Coupling authority", "moving block"]),
+        (
+            "simulate",
+            "models/lines/waterloo-stopping-diverging.yaml",
+            ["Time against distance", "intentional decoupling", "Separation"],
+        ),
+        ("headway", "models/lines/hongqiao.yaml", ["Blocking times", "approach", "clearing"]),
+    ];
+    let folder = Folder::new();
+    for (command, file, captions) in pages {
+        folder.run(&format!("{command} {file} --html {command}.html")).ends_with(0);
+        let document = open(&folder, &format!("{command}.html"));
+        let drawn: String =
+            document.split("<figcaption>").skip(1).filter_map(|figure| figure.split("</figcaption>").next()).collect();
+        assert!(captions.iter().all(|caption| drawn.contains(caption)), "{command}: {drawn}");
+    }
+}
