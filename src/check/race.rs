@@ -46,7 +46,7 @@ enum Message {
     /// A round of the proof search has failed.
     Struggling,
     Prover(Result<Proof, Failure>),
-    Refuter(Result<Counterexample, Coverage>),
+    Refuter(Result<Box<Counterexample>, Coverage>),
     Crash(String),
 }
 
@@ -66,7 +66,7 @@ pub fn run(claim: Formula, expected: Expected, pool: &Arc<Pool>, options: &Optio
             if background {
                 lower_thread_priority();
             }
-            Message::Refuter(Refuter::new(&claim, &pool.private(background), deadline).run(depth))
+            Message::Refuter(Refuter::new(&claim, &pool.private(background), deadline).run(depth).map(Box::new))
         }
     });
     spawn(prover, &sender)?;
@@ -77,7 +77,7 @@ pub fn run(claim: Formula, expected: Expected, pool: &Arc<Pool>, options: &Optio
         match receiver.recv_timeout(patience.min(last_call.remaining())) {
             Ok(Message::Prover(Ok(proof))) if proof.theorem.proves(&claim) => break Some(Ok(Finding::Proved(proof))),
             Ok(Message::Refuter(Ok(found))) if *found.claim() == claim => {
-                break Some(Ok(Finding::Refuted(found.into())));
+                break Some(Ok(Finding::Refuted(found)));
             }
             Ok(Message::Prover(Err(why))) => failure = Some(why),
             Ok(Message::Refuter(Err(reached))) => coverage = Some(reached),

@@ -8,8 +8,11 @@ use itertools::Itertools;
 /// The error of one step, and by how much a comparison that is not strict may fail, relative to its sides.
 const STEP_ERROR: f64 = 1e-11;
 const TOLERANCE: f64 = 1e-11;
-/// The most steps and the longest time of a flow, and the iterations of a loop without `cycles`.
-const MAX_STEPS: usize = 50_000;
+/// The most steps of a whole run, of a flow, and of a flow that no domain ends.
+const MAX_WORK: usize = 5_000_000;
+const MAX_STEPS: usize = 1_000_000;
+const OPEN_STEPS: usize = 50_000;
+/// The longest time of a flow, and the iterations of a loop without `cycles`.
 const MAX_TIME: f64 = 1e6;
 const CYCLES: usize = 100;
 
@@ -174,7 +177,7 @@ impl<'a> Walk<'a> {
     /// The state after `node`; `None` if the run is blocked.
     fn run(&mut self, node: &Node, mut state: Vector) -> Option<Vector> {
         self.work += 1;
-        (self.work < 100 * MAX_STEPS).then_some(())?;
+        (self.work < MAX_WORK).then_some(())?;
         match node {
             Node::Assign(index, value) => state[*index] = Some(value.at(&state)).filter(|value| value.is_finite())?,
             Node::Pick { index, gene, next } => state[*index] = self.pick(*index, *gene, next, state.clone())?,
@@ -259,13 +262,14 @@ impl<'a> Walk<'a> {
 
     /// Times and states along a flow within its domain, the first of `edges`, with each crossing of an edge.
     fn trajectory(&mut self, motion: &Motion, gene: usize, edges: [&Edge; 2], start: Vector) -> Vec<(f64, Vector)> {
+        let steps = if edges[0].gaps.is_empty() { OPEN_STEPS } else { MAX_STEPS };
         let mix = |place: usize| self.gene(gene + 1 + place);
         let ahead =
             |point: &[f64], length: f64| motion.advance(&motion.advance(point, length / 2.0, &mix), length / 2.0, &mix);
         let (mut points, mut length, mut work) =
             (Vec::from_iter(edges[0].holds(&start).then_some((0.0, start))), 1.0f64 / 16.0, 0);
         while let Some((time, point)) =
-            points.last().cloned().filter(|(time, _)| *time < MAX_TIME && work < MAX_STEPS && length > 1e-12)
+            points.last().cloned().filter(|(time, _)| *time < MAX_TIME && work < steps && length > 1e-12)
         {
             work += 1;
             let (coarse, mut fine) = (motion.advance(&point, length, &mix), ahead(&point, length));

@@ -164,25 +164,6 @@ fn watch_checks_again_when_the_model_is_saved() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn output_that_cannot_be_written_is_an_error_and_loses_nothing() {
-    let folder = Folder::new();
-    folder.run("check specs/stop.yaml > /dev/full").ends_with(2).says(&["No space left"]);
-    // A limit on the size of files stands in for a full disk.
-    folder.write("page.html", "old");
-    folder
-        .shell("trap '' XFSZ; ulimit -f 1; brakepoint check specs/stop.yaml --html page.html")
-        .ends_with(2)
-        .says(&["cannot write page.html"]);
-    assert_eq!(folder.read("page.html"), "old");
-
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let closed = folder.command("brakepoint check specs/stop.yaml").stdout(writer).output().unwrap();
-    assert_eq!((closed.status.code(), &closed.stderr[..]), (Some(2), &b""[..]));
-}
-
-#[test]
 fn pasted_text_is_named() {
     let folder = Folder::new();
     folder

@@ -75,9 +75,9 @@ fn output_that_cannot_be_written_is_no_success() {
     if cfg!(target_os = "linux") {
         folder.run("check specs/stop.yaml > /dev/full").ends_with(2).says(&["cannot write"]);
     }
-    let mut child = folder.command("brakepoint check specs/stop.yaml").spawn().unwrap();
-    drop(child.stdout.take());
-    let closed_pipe = child.wait_with_output().unwrap();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let closed_pipe = folder.command("brakepoint check specs/stop.yaml").stdout(writer).output().unwrap();
     assert_eq!((closed_pipe.status.code(), &closed_pipe.stderr[..]), (Some(2), &[][..]));
     // No room for the new trace: the old one stays whole, and nothing else is left behind.
     let before = (folder.read("counterexamples/stop-coasting.json"), folder.shell("ls -A counterexamples").stdout);
