@@ -38,7 +38,7 @@ impl Arguments {
         let (cycle, readable) = match &self.snapshots {
             Some(path) => self.stream(&line, path)?,
             None => {
-                let snapshot = line.snapshot().map_err(|error| error.also("or pass --snapshots"))?;
+                let snapshot = line.snapshot()?;
                 let answers = line.check(&snapshot);
                 print(&if self.format == Format::Json {
                     json::document(authority::json(&answers, true))

@@ -34,8 +34,10 @@ impl Search<'_> {
             stated.filter(|formula| formula == &**post || !formula.free_vars().is_disjoint(&written)).collect_vec();
         let derived =
             [weakenings(&stated), controllability(sequent, &repeat.body, post), signs(&repeat.body, &written)];
-        let pools = [post.conjuncts().to_vec(), stated.clone(), [stated, derived.concat()].concat()];
-        let attempt = self.first_of(pools.into_iter().dedup(), Failure::NoInvariant, |search, pool| {
+        let all = [stated.clone(), derived.concat()].concat();
+        let last = std::iter::once_with(|| [all.clone(), energies(sequent, &repeat.body)].concat());
+        let pools = [post.conjuncts().to_vec(), stated, all.clone()].into_iter().chain(last);
+        let attempt = self.first_of(pools.dedup(), Failure::NoInvariant, |search, pool| {
             let invariant = search.guess(|search| search.inductive_subset(sequent, &repeat.body, pool))?;
             let theorem = search.induct(sequent, &invariant)?;
             search.discovered(&theorem, program, vec![invariant]);
@@ -142,6 +144,22 @@ fn signs(body: &Program, written: &VarSet) -> Vec<Formula> {
     domains
         .chain(few.flat_map(|var| [Relation::Ge, Relation::Le].map(|relation| Formula::sign(*var, relation))))
         .collect()
+}
+
+/// What a flow conserves stays on one side of its initial value, where the assumptions give that.
+fn energies(sequent: &Sequent, body: &Program) -> Vec<Formula> {
+    let written = body.written();
+    let fixed = |fact: &Formula| match fact {
+        Formula::Compare(Term::Var(var), Relation::Eq, value) if !value.mentions(&written) => {
+            Some((*var, value.clone()))
+        }
+        _ => None,
+    };
+    let initial = sequent.assumptions().iter().filter_map(fixed).filter(|(var, _)| written.contains(var)).collect();
+    let integrals = body.flows().into_iter().flat_map(super::flow::first_integrals).unique().map(|poly| poly.to_term());
+    let levels = integrals.map(|integral| (integral.substitute(&initial).tidied(), integral));
+    let known = levels.filter(|(level, _)| !level.mentions(&written)).take(4);
+    weakenings(&known.map(|(level, integral)| Formula::compare(integral, Relation::Eq, level)).collect_vec())
 }
 
 /// The controllability conditions: `post` still holds when a flow, under one constant decision of the

@@ -75,3 +75,21 @@ fn invariants_of_flows_are_found() {
     folder.write("a.kyx", "Problem x = 1 & y = 0 -> [{x' = y, y' = -x^3}] y < 0.7 End.");
     folder.run("check a.kyx --timeout 300").ends_with(1).says(&["validated enclosure"]);
 }
+
+#[test]
+fn invariants_of_loops_are_found() {
+    let folder = Folder::new();
+    let claims = [
+        // A bound on the energy of a bouncing ball.
+        "x = H & H >= 0 & v = 0 & g > 0 & 0 <= c & c <= 1 ->
+         [{{x' = v, v' = -g & x >= 0} if (x = 0) {v := -c*v;}}*] x <= H",
+        // Air resistance only helps a train to stop.
+        "b > 0 & A >= 0 & eps > 0 & k >= 0 & v >= 0 & v^2 <= 2*b*(e - p) -> [{
+           {a := -b; ++ ?e - p >= v^2/(2*b) + (A/b + 1)*(A/2*eps^2 + eps*v); a := A;}
+           t := 0; {p' = v, v' = a - k*v^2, t' = 1 & v >= 0 & t <= eps}}*] p <= e",
+    ];
+    for claim in claims {
+        let run = folder.write("a.kyx", format!("Problem {claim} End.")).run("check a.kyx --timeout 300");
+        run.ends_with(0).says(&["found @invariant"]);
+    }
+}

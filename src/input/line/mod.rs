@@ -65,7 +65,9 @@ impl LineFile {
 
     /// The file's own snapshot.
     pub fn snapshot(&self) -> Result<Snapshot> {
-        Snapshot::read(root_fields(&self.root)?.require("snapshot")?, &self.layout, &self.stock)
+        let fields = root_fields(&self.root)?;
+        let node = fields.require("snapshot").map_err(|error| error.also("or pass --snapshots"))?;
+        Snapshot::read(node, &self.layout, &self.stock)
     }
 
     /// A snapshot in JSON or YAML, which stands in the file `name` from line `line` on.

@@ -101,7 +101,8 @@ fn sectors(poly: &Poly, field: &Field, deadline: &Deadline) -> Option<[Formula; 
     Some([both(Relation::Ge), both(Relation::Le)])
 }
 
-/// Bounds on each variable, by the solutions for the extreme rates.
+/// Bounds on each variable, by the solutions for the extreme rates. What a variable adds to its own rate, such as
+/// air resistance, is left out: if that has one sign, one of the bounds holds.
 pub fn solutions(sequent: &Sequent, ode: &Ode, field: &Field) -> Vec<Formula> {
     let Some(clock) = ode.equations.iter().find(|e| e.rate == Rate::Exactly(Term::int(1))).map(|e| e.var) else {
         return Vec::new();
@@ -118,7 +119,7 @@ pub fn solutions(sequent: &Sequent, ode: &Ode, field: &Field) -> Vec<Formula> {
             Rate::Between(low, high) => envelope(if upper { high } else { low }.as_ref()?, upper, field),
         };
         let rates: BTreeMap<Var, Term> =
-            ode.equations.iter().filter_map(|e| Some((e.var, extreme(&e.rate)?))).collect();
+            ode.equations.iter().filter_map(|e| Some((e.var, unopposed(e.var, extreme(&e.rate)?)?))).collect();
         for var in rates.keys().filter(|var| **var != clock) {
             let mut system = BTreeMap::new();
             let mut pending = vec![*var];
@@ -140,6 +141,14 @@ pub fn solutions(sequent: &Sequent, ode: &Ode, field: &Field) -> Vec<Formula> {
     }
     found.sort_by_key(|(depth, _)| *depth);
     found.into_iter().map(|(_, candidate)| candidate).collect()
+}
+
+/// `rate` where `var` is zero.
+fn unopposed(var: Var, rate: Term) -> Option<Term> {
+    if !rate.vars().contains(&var) {
+        return Some(rate);
+    }
+    Some(Fraction::of(&rate.substitute(&[(var, Term::int(0))].into())).ok()?.reduced().to_term())
 }
 
 /// A likely upper or lower bound on `rate` without `min` and `max`: the limit at which it saturates.

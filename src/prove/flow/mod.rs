@@ -14,7 +14,7 @@ mod samples;
 use super::search::Attempt;
 use super::{Failure, Search, relevance};
 use crate::kernel::{Refusal, Rule, Sequent};
-use crate::logic::{Formula, Ode, Program, VarSet};
+use crate::logic::{Formula, Ode, Poly, Program, VarSet};
 use candidates::Source;
 use cuts::Cuts;
 use field::Field;
@@ -27,6 +27,11 @@ fn parts(sequent: &Sequent) -> Result<(&Ode, &Formula), Failure> {
         Formula::Box(program, post) if let Program::Ode(ode) = &**program => Ok((ode, post)),
         _ => Err(Refusal::Shape.into()),
     }
+}
+
+/// The polynomials that `ode` conserves, whatever the state.
+pub(super) fn first_integrals(ode: &Ode) -> Vec<Poly> {
+    darboux::first_integrals(&Field::of(&Sequent::claiming(&Formula::Bool(true)), ode))
 }
 
 impl Search<'_> {
