@@ -46,6 +46,13 @@ impl Monomial {
         (0..=degree).flat_map(of_degree).map(product).collect()
     }
 
+    /// How many monomials there are in so many `vars` up to `degree`. It saturates.
+    pub fn count(vars: usize, degree: u32) -> usize {
+        (1..=degree as usize)
+            .try_fold(1, |count: usize, k| Some(count.checked_mul(vars + k)? / k))
+            .unwrap_or(usize::MAX)
+    }
+
     /// The sum of the exponents.
     pub fn degree(&self) -> u32 {
         self.degree

@@ -10,6 +10,7 @@ pub mod numeric;
 mod relevance;
 mod search;
 mod slicing;
+mod squares;
 mod symmetry;
 mod vacuity;
 

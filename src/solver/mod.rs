@@ -1,9 +1,10 @@
-//! The outside solvers: Z3 in worker processes, a second SMT solver, and linear programming.
+//! The outside solvers: Z3 in worker processes, a second SMT solver, and linear and semidefinite programming.
 
 mod deadline;
 pub mod lp;
 mod pool;
 mod process;
+pub mod sdp;
 mod second;
 pub mod smtlib;
 mod worker;

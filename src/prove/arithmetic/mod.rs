@@ -4,6 +4,7 @@
 //! keeps the order.
 
 mod certificate;
+pub(super) mod putinar;
 mod reduce;
 
 use super::search::{Attempt, Chain};
@@ -16,6 +17,9 @@ use itertools::Itertools;
 use std::collections::HashMap;
 use std::time::Duration;
 
+/// The most monomials in a certificate of sums of squares, by round.
+const SQUARES: [usize; 4] = [90, 250, 500, 1_000];
+
 /// What has been learnt about one system.
 #[derive(Default)]
 pub struct Memory {
@@ -24,6 +28,8 @@ pub struct Memory {
     spent: HashMap<Strategy, Duration>,
     /// The searches for a certificate that came to nothing.
     reaches: Vec<Reach>,
+    /// The same for sums of squares, by extra degree and size.
+    squares: Vec<(u32, usize)>,
 }
 
 impl Search<'_> {
@@ -126,6 +132,9 @@ impl Search<'_> {
                 let instances = search.by_arithmetic(system, ArithmeticRule::Instantiate, Self::contradict);
                 attempt = instances.or(attempt);
             }
+            if !quantified && undecided(&attempt) {
+                attempt = [0, 2].into_iter().find_map(|extra| search.by_squares(system, extra)).map_or(attempt, Ok);
+            }
             if undecided(&attempt) {
                 let reaches = Reach::up_to(search.effort.saturating_sub(u32::from(search.guessing)));
                 attempt = reaches.into_iter().find_map(|reach| search.certify(system, reach)).map_or(attempt, Ok);
@@ -164,6 +173,22 @@ impl Search<'_> {
                 Failure::Undecided
             }
         })
+    }
+
+    fn by_squares(&mut self, system: &System, extra: u32) -> Option<Theorem> {
+        let size =
+            SQUARES[(self.effort as usize).saturating_sub(usize::from(self.guessing) + extra as usize / 2).min(3)];
+        if self.memory.entry(system.clone()).or_default().squares.contains(&(extra, size)) {
+            return None;
+        }
+        let deadline = self.deadline.within(self.budget() * 4);
+        let certificate = putinar::find(system.constraints(), extra, size, &deadline);
+        self.memory
+            .entry(system.clone())
+            .or_default()
+            .squares
+            .extend((!deadline.has_passed()).then_some((extra, size)));
+        self.by_arithmetic(system, ArithmeticRule::Certificate(certificate?), Self::contradict).ok()
     }
 
     fn certify(&mut self, system: &System, reach: Reach) -> Option<Theorem> {

@@ -2,6 +2,7 @@
 //! ones, and that fall wherever they are zero. Each condition is linear in the coefficients at a given state,
 //! so a linear program proposes a polynomial, and the states at which it fails are added to the program.
 
+use super::convex::Separation;
 use super::{Cuts, Field, Samples, parts};
 use crate::kernel::{Rule, Theorem};
 use crate::logic::{Formula, Monomial, Poly, Rational, Relation, Var, number};
@@ -33,6 +34,18 @@ impl Search<'_> {
         self.by(cuts.open(), Rule::Weaken).ok()
     }
 
+    /// Cuts in a barrier of the least degree that sums of squares find in this round, and says whether there is one.
+    fn cut_by_squares(&mut self, cuts: &mut Cuts, field: &Field, separation: &Separation) -> bool {
+        let (round, deadline) = ((self.effort as usize).clamp(1, 4), self.deadline.within(self.budget() * 3));
+        let mut degrees =
+            (1..=4 + 2 * round as u32).filter(|degree| separation.size(*degree) <= [0, 130, 250, 500, 800][round]);
+        degrees.any(|degree| {
+            let barrier = separation.search(degree, [0, 1, 4, 10, 20][round], &deadline);
+            barrier
+                .is_some_and(|barrier| self.cut(cuts, field, &Formula::sign(barrier.to_term(), Relation::Le)).is_ok())
+        })
+    }
+
     fn find_barrier(&mut self, cuts: &mut Cuts, field: &Field, samples: &Samples, safe: &Formula) -> Option<()> {
         let known = samples.space.vars().iter().copied().collect();
         let domain = parts(cuts.open()).ok()?.0.domain.normal();
@@ -40,6 +53,10 @@ impl Search<'_> {
             |part: &&Formula| part.vars().is_subset(&known) && !matches!(part, Formula::Compare(_, Relation::Eq, _));
         let constants = samples.assumed.conjuncts().iter().filter(|fact| fact.vars().is_disjoint(&field.evolving));
         let domain = Formula::and(domain.conjuncts().iter().filter(is_thick).chain(constants).cloned());
+        let separation = Separation::new(field, &domain, &samples.assumed, &safe.negated());
+        if separation.is_some_and(|separation| self.cut_by_squares(cuts, field, &separation)) {
+            return Some(());
+        }
         let unsafe_states = Formula::and([domain.clone(), safe.negated()]);
         let seeds = unsafe_seeds(self, samples, &domain, safe);
         let mut problem = Problem::new(samples, field, &domain, &unsafe_states, seeds)?;
@@ -165,8 +182,7 @@ struct Template {
 impl Template {
     fn new(problem: &Problem, degree: u32) -> Option<Template> {
         let vars = problem.axes.iter().map(|(var, _)| *var).collect_vec();
-        let fits =
-            (1..=degree as usize).fold(1, |count: usize, k| count.saturating_mul(vars.len() + k) / k) <= MAX_TEMPLATE;
+        let fits = Monomial::count(vars.len(), degree) <= MAX_TEMPLATE;
         let monomials = fits.then(|| Monomial::up_to(&vars, degree))?;
         let coordinates = |monomial: &Monomial| {
             problem

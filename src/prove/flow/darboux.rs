@@ -28,11 +28,6 @@ fn variables(field: &Field) -> Vec<Var> {
     read.chain(field.evolving.iter().copied()).collect::<VarSet>().into_iter().collect()
 }
 
-/// How many monomials there are in `vars` variables up to `degree`.
-fn count(vars: usize, degree: u32) -> usize {
-    (1..=degree as usize).fold(1, |count: usize, k| count.saturating_mul(vars + k) / k)
-}
-
 /// A basis of the polynomials over `template` that have this cofactor, the lowest first.
 fn with_cofactor(field: &Field, template: &[Monomial], cofactor: &Poly) -> Vec<Poly> {
     let column = |monomial: &Monomial| -> Option<Sparse<Monomial>> {
@@ -58,7 +53,8 @@ fn template(vars: &[Var], degree: u32) -> Vec<Monomial> {
 pub fn first_integrals(field: &Field) -> Vec<Poly> {
     let vars = variables(field);
     let highest = field.polynomial.iter().flat_map(|rates| rates.values().map(Poly::degree)).max().unwrap_or(0);
-    let Some(degree) = (1..=(highest + 1).max(4)).rfind(|degree| count(vars.len(), *degree) <= MAX_TEMPLATE) else {
+    let Some(degree) = (1..=(highest + 1).max(4)).rfind(|degree| Monomial::count(vars.len(), *degree) <= MAX_TEMPLATE)
+    else {
         return Vec::new();
     };
     let moving = |monomial: &Monomial| {
@@ -86,9 +82,11 @@ pub fn search(field: &Field, deadline: &Deadline) -> Vec<Darboux> {
     let (vars, mut random) = (variables(field), Rng::with_seed(3));
     let highest = field.polynomial.iter().flat_map(|rates| rates.values().map(Poly::degree)).max().unwrap_or(0);
     let mut found: Vec<Darboux> = Vec::new();
-    for degree in (1..=4)
-        .filter(|degree| highest > 0 && count(vars.len(), *degree) + count(vars.len(), highest - 1) <= MAX_UNKNOWNS)
-    {
+    for degree in (1..=4).filter(|degree| {
+        highest > 0
+            && Monomial::count(vars.len(), *degree).saturating_add(Monomial::count(vars.len(), highest - 1))
+                <= MAX_UNKNOWNS
+    }) {
         let monomials = template(&vars, degree);
         let Some(system) = Bilinear::new(field, &monomials, template(&vars, highest - 1)) else { break };
         let leads = (0..monomials.len()).filter(|lead| monomials[*lead].degree() == degree).cycle().take(40);

@@ -3,12 +3,12 @@
 mod barrier;
 mod candidates;
 mod conjuncts;
+mod convex;
 mod cuts;
 mod darboux;
 mod field;
 mod ideal;
 mod invariance;
-
 mod samples;
 
 use super::search::Attempt;
