@@ -27,6 +27,8 @@ pub struct Identities {
     pub squares: Vec<Squares>,
     /// For each unknown number, what it multiplies in which identity.
     pub free: Vec<Vec<(usize, Poly)>>,
+    /// A known term of the first identity. [`Identities::exact`] takes it to be zero.
+    pub known: Poly,
 }
 
 /// Exact values for the unknowns. Each sum of squares is a list of weights and roots.
@@ -151,10 +153,12 @@ impl Identities {
     /// solution can use leave the bases, since they would leave it no margin for rounding.
     pub fn solve(&mut self, deadline: &Deadline) -> Option<Point> {
         while !deadline.has_passed() && self.squares.iter().any(|squares| !squares.basis.is_empty()) {
-            let (equations, blocks, free) = self.equations();
+            let (mut equations, blocks, free) = self.equations();
+            let known = self.known.terms().map(|(term, c)| (equations.insert_full((0, term.clone())).0, c.clone()));
+            let known: Sparse<usize> = known.collect();
             // Whether an equation has terms that can be negative, and terms that can be positive.
             let mut signs = vec![[false; 2]; equations.len()];
-            free.iter().flat_map(Sparse::keys).for_each(|row| signs[*row] = [true; 2]);
+            free.iter().chain([&known]).flat_map(Sparse::keys).for_each(|row| signs[*row] = [true; 2]);
             for (row, i, j, c) in blocks.iter().flat_map(|block| &block.entries) {
                 signs[*row] = [signs[*row][0] || i != j || *c < 0.0, signs[*row][1] || i != j || *c > 0.0];
             }
@@ -165,8 +169,10 @@ impl Identities {
             if self.prune(|block, place| stuck[block].contains(&place)) {
                 continue;
             }
-            let coefficient = |row, column: usize| free[column].get(&row).map_or(0.0, number::to_float);
-            let point = sdp::widest(blocks, &DMatrix::from_fn(equations.len(), free.len(), coefficient), deadline)?;
+            let at = |column: &Sparse<usize>, row| column.get(&row).map_or(0.0, number::to_float);
+            let free = DMatrix::from_fn(equations.len(), free.len(), |row, column| at(&free[column], row));
+            let point =
+                sdp::widest(blocks, &free, DVector::from_fn(equations.len(), |row, _| at(&known, row)), deadline)?;
             if point.margin.abs() > MARGIN || !self.prune(|block, i| point.matrices[block][(i, i)] < NEGLIGIBLE) {
                 return Some(point);
             }

@@ -27,8 +27,9 @@ pub struct Point {
     pub margin: f64,
 }
 
-/// A point with nearly the greatest margin. `free` has a row for each equation, and a column for each free unknown.
-pub fn widest(mut blocks: Vec<Block>, free: &Matrix, deadline: &Deadline) -> Option<Point> {
+/// A point with nearly the greatest margin. `free` has a row for each equation, and a column for each free unknown;
+/// `constants` has the term of each equation that is known.
+pub fn widest(mut blocks: Vec<Block>, free: &Matrix, constants: DVector<f64>, deadline: &Deadline) -> Option<Point> {
     // The last equation fixes the trace. The last free unknown is the margin, by which the matrices are shifted.
     let (trace, margin) = free.shape();
     let mut free = free.clone().resize(trace + 1, margin + 1, 0.0);
@@ -45,7 +46,7 @@ pub fn widest(mut blocks: Vec<Block>, free: &Matrix, deadline: &Deadline) -> Opt
         w: DVector::zeros(trace + 1),
         y: DVector::zeros(margin + 1),
     };
-    let problem = Problem { blocks, free, total };
+    let problem = Problem { blocks, free, constants: constants.push(-total), total };
     for _ in 0..MAX_ITERATIONS {
         let (error, gap) = (problem.residues(&at).amax(), dot(&at.x, &at.z));
         if error < 1e-8 && gap < (0.2 * at.y[margin].abs()).max(1e-9) {
@@ -66,6 +67,7 @@ pub fn widest(mut blocks: Vec<Block>, free: &Matrix, deadline: &Deadline) -> Opt
 struct Problem {
     blocks: Vec<Block>,
     free: Matrix,
+    constants: DVector<f64>,
     total: f64,
 }
 
@@ -118,8 +120,7 @@ impl Problem {
 
     /// What each equation lacks, and then each dual equation of a free unknown.
     fn residues(&self, at: &Iterate) -> DVector<f64> {
-        let (mut primal, mut dual) = (-self.apply(&at.x) - &self.free * &at.y, -self.free.tr_mul(&at.w));
-        primal[self.free.nrows() - 1] += self.total;
+        let (primal, mut dual) = (-self.apply(&at.x) - &self.free * &at.y - &self.constants, -self.free.tr_mul(&at.w));
         dual[self.free.ncols() - 1] -= 1.0;
         primal.iter().chain(&dual).copied().collect_vec().into()
     }
@@ -184,7 +185,8 @@ mod tests {
         for k in [0.25, 3.0] {
             let entries = vec![(0, 0, 0, 1.0), (0, 1, 1, -1.0), (1, 0, 1, 0.5), (1, 1, 0, 0.5), (1, 0, 0, -k)];
             let deadline = Deadline::after(std::time::Duration::MAX);
-            let point = widest(vec![Block { size: 2, entries }], &Matrix::zeros(2, 0), &deadline).unwrap();
+            let point =
+                widest(vec![Block { size: 2, entries }], &Matrix::zeros(2, 0), DVector::zeros(2), &deadline).unwrap();
             assert!((point.matrices[0][(0, 1)] - k).abs() < 1e-6);
             assert!(point.margin <= 1.0 - k && point.margin > 1.0 - k - 0.25 * (1.0 - k).abs(), "{}", point.margin);
         }

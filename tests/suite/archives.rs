@@ -68,6 +68,9 @@ fn invariants_of_flows_are_found() {
         "x = 1 & y = 0 -> [{x' = y, y' = -x^3}] y < 1",
         "x = 2 & y = 1 -> [{x' = x^2 + y, y' = x + y^2}] x + 1 > y",
         "x^2 + y^2 <= 1 -> [{x' = y - x, y' = -2*x - y^3}] x < 3",
+        // Stable systems, which a Lyapunov function bounds, in too many variables for Z3.
+        "x^2 + y^2 + z^2 <= 1 -> [{x' = 10*(y - x), y' = x*(28 - z) - y, z' = x*y - 8/3*z}] z <= 100",
+        "d^2 + v^2 + e^2 + w^2 <= 1 -> [{d' = v, v' = -d - 2*v, e' = w, w' = -e - 2*w + d/2 + v}] (d <= 3 & e <= 3)",
     ];
     for claim in claims {
         folder.write("a.kyx", format!("Problem {claim} End.")).run("check a.kyx --timeout 300").ends_with(0);

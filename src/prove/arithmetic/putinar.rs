@@ -7,6 +7,9 @@ use crate::prove::squares::{self, Identities};
 use crate::solver::Deadline;
 use itertools::Itertools;
 
+/// Beyond this degree, floating point no longer tells the monomials apart.
+const MAX_DEGREE: u32 = 14;
+
 /// The polynomials that `atoms` show to be zero or not negative, each with the indices of the atoms whose product it
 /// is: 1, each atom, and the two ends of each interval.
 pub fn factors(atoms: &[(usize, &Atom)]) -> Vec<(Vec<usize>, (Poly, bool))> {
@@ -30,7 +33,7 @@ pub fn find(constraints: &[Constraint], extra: u32, size: usize, deadline: &Dead
     let atoms = constraints.iter().enumerate().filter_map(|(index, c)| Some((index, c.as_atom()?))).collect_vec();
     let vars = atoms.iter().flat_map(|(_, atom)| atom.poly.vars()).collect::<VarSet>().into_iter().collect_vec();
     let degree = atoms.iter().map(|(_, atom)| atom.poly.degree()).max()?.next_multiple_of(2) + extra;
-    (Monomial::count(vars.len(), degree) <= size).then_some(())?;
+    (degree <= MAX_DEGREE && Monomial::count(vars.len(), degree) <= size).then_some(())?;
     let units = squares::units(&atoms.iter().map(|(_, atom)| &*atom.poly).collect_vec());
     let (origins, mut factors): (Vec<_>, Vec<_>) = factors(&atoms).into_iter().unzip();
     let mut scales = Vec::new();
@@ -59,4 +62,31 @@ pub fn find(constraints: &[Constraint], extra: u32, size: usize, deadline: &Dead
         }
     }
     Some(certificate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{ArithmeticRule, Goal, Inference, Rule, System, translate};
+
+    #[test]
+    fn the_kernel_accepts_what_is_found_and_a_solvable_system_has_no_certificate() {
+        // On the unit ball, x + 2y + 2z is at most 3. On the circle of radius 100, xy is at most 5,000.
+        let cases = [
+            ("x^2 + y^2 + z^2 <= 1 & x + 2*y + 2*z >= 3.01", true),
+            ("x^2 + y^2 + z^2 <= 1 & x + 2*y + 2*z >= 2.99", false),
+            ("x^2 + y^2 = 10000 & x*y > 5001", true),
+            ("x^2 + y^2 = 10000 & x*y >= 5000", false),
+            ("3*x^2 - 5*x*y + 3*y^2 < 0", true),
+            ("0 <= x & x <= 1 & x^3 - x > 0.01", true),
+        ];
+        for (text, contradictory) in cases {
+            let formula = crate::input::parse_formula("case", text).unwrap();
+            let system = System::new([translate(&formula, &mut formula.vars().into_iter().collect()).unwrap()]);
+            let found = find(system.constraints(), 0, 100, &Deadline::after(std::time::Duration::MAX));
+            let rule = found.map(|certificate| Rule::Arithmetic(ArithmeticRule::Certificate(certificate)));
+            let accepted = rule.is_some_and(|rule| Inference::new(Goal::Contradictory(system), rule).is_ok());
+            assert_eq!(accepted, contradictory, "{text}");
+        }
+    }
 }

@@ -22,8 +22,36 @@ pub struct Separation {
     units: BTreeMap<Var, Rational>,
     rates: BTreeMap<Var, Poly>,
     domain: Set,
-    /// Each set with the sign that the barrier must not have on it.
-    sides: Vec<(i32, Set)>,
+    sides: Vec<Side>,
+}
+
+/// A case of the initial or of the unsafe states.
+struct Side {
+    /// The sign that the barrier must not have on it.
+    sign: i32,
+    /// Its linear equations, solved in turn. As factors they would leave the other terms no margin.
+    solved: Vec<(Var, Poly)>,
+    set: Set,
+}
+
+impl Side {
+    fn new(sign: i32, mut set: Set) -> Option<Side> {
+        let mut solved = Vec::new();
+        while let Some(place) = set.iter().position(|(poly, zero)| *zero && poly.degree() == 1) {
+            let equation = set.remove(place).0;
+            let var = equation.vars().pop_first()?;
+            let value = &Poly::from(var) - &equation.over(&equation.derivative(var))?;
+            set =
+                set.into_iter().map(|(poly, zero)| Some((poly.at(var, &value).ok()?, zero))).collect::<Option<_>>()?;
+            solved.push((var, value));
+        }
+        Some(Side { sign, solved, set })
+    }
+
+    /// What must be negative on it, if `term` is the barrier.
+    fn demand(&self, term: &Poly) -> Option<Poly> {
+        self.solved.iter().try_fold(term.scaled(&self.sign.into()), |poly, (var, value)| poly.at(*var, value).ok())
+    }
 }
 
 /// Conjunctions of atoms over `vars` whose union contains the states that satisfy `constraint`.
@@ -75,8 +103,9 @@ impl Separation {
             rates.iter().map(|(var, rate)| (*var, rescaled(rate).scaled(&(Rational::ONE / &units[var])))).collect();
         let pace = rates.values().filter(|rate| !rate.is_zero()).map(squares::normaliser).min()?;
         rates.values_mut().for_each(|rate| *rate = rate.scaled(&pace));
-        let sides = initial.iter().map(|case| (1, set(case))).chain(unsafe_states.iter().map(|case| (-1, set(case))));
-        Some(Separation { sides: sides.collect(), domain: set(&domain), rates, units })
+        let signed = initial.iter().map(|case| (1, case)).chain(unsafe_states.iter().map(|case| (-1, case)));
+        let sides = signed.map(|(sign, case)| Side::new(sign, set(case))).collect::<Option<_>>()?;
+        Some(Separation { sides, domain: set(&domain), rates, units })
     }
 
     fn derivative(&self, poly: &Poly) -> Poly {
@@ -105,13 +134,14 @@ impl Separation {
         let degree = template.last()?.degree();
         let column = |term: &Monomial| {
             let term = Poly::from(term.clone());
-            let sides =
-                self.sides.iter().enumerate().map(|(index, (sign, _))| (index + 1, term.scaled(&(*sign).into())));
-            sides.chain([(0, &self.derivative(&term) - &(g * &term))]).collect()
+            let falls = Some(&self.derivative(&term) - &(g * &term));
+            let demands = [falls].into_iter().chain(self.sides.iter().map(|side| side.demand(&term)));
+            demands.enumerate().map(|(identity, demand)| Some((identity, demand?))).collect()
         };
-        let mut identities = Identities { free: template.iter().map(column).collect(), squares: Vec::new() };
+        let mut identities =
+            Identities { free: template.iter().map(column).collect::<Option<_>>()?, ..Default::default() };
         self.negative_on(&mut identities, 0, &self.domain, self.flow_degree(degree));
-        for (index, (_, set)) in self.sides.iter().enumerate() {
+        for (index, Side { set, .. }) in self.sides.iter().enumerate() {
             let highest = set.iter().map(|(poly, _)| poly.degree()).fold(degree, u32::max);
             self.negative_on(
                 &mut identities,
@@ -120,7 +150,12 @@ impl Separation {
                 highest.next_multiple_of(2).min(self.flow_degree(degree) + 2),
             );
         }
-        identities.solve(deadline).map(|point| (point.free, point.margin))
+        let point = identities.solve(deadline)?;
+        // Without a constant term an identity says nothing of the sign.
+        let strict = |side| {
+            identities.squares.iter().any(|own| own.identity == side && own.basis.contains(&Monomial::default()))
+        };
+        (1..=self.sides.len()).all(strict).then_some((point.free, point.margin))
     }
 
     /// The best cofactor for `barrier`.
@@ -128,29 +163,31 @@ impl Separation {
         let vars = self.units.keys().copied().collect_vec();
         let template = Monomial::up_to(&vars, self.flow_degree(degree) - degree);
         let free = template.iter().map(|term| vec![(0, -&(barrier * &term.clone().into()))]).collect();
-        let mut identities = Identities { free, squares: Vec::new() };
-        identities.add(0, &[(self.derivative(barrier), false)], &[], self.flow_degree(degree));
+        let mut identities = Identities { free, squares: Vec::new(), known: self.derivative(barrier) };
+        // This takes up whatever the others leave of the trace.
+        identities.add(0, &[(Poly::default(), false)], &[], 0);
         self.negative_on(&mut identities, 0, &self.domain, self.flow_degree(degree));
-        let point = identities.solve(deadline)?;
-        let weight = point.matrices[0].iter().next().filter(|weight| **weight > 1e-4)?;
-        rounded(&template, &point.free.iter().map(|c| c / weight).collect_vec(), 1e-5)
+        rounded(&template, &identities.solve(deadline)?.free, 1e-5)
     }
 
     /// A barrier of `degree`, after at most `turns` new cofactors from each of a few constant ones.
     pub fn search(&self, degree: u32, turns: usize, deadline: &Deadline) -> Option<Poly> {
         let template = Monomial::up_to(&self.rates.keys().copied().collect_vec(), degree);
-        let mut cofactors = [-2, 0, 2, -16].map(|sixteenths| Poly::constant(number::ratio(sixteenths, 16))).to_vec();
-        for _ in 0..=turns {
+        let mut cofactors =
+            [-1, 0, 1, -8].map(|eighths| (Poly::constant(number::ratio(eighths, 8)), f64::MIN)).to_vec();
+        for turn in 0..=turns {
             let mut failed = Vec::new();
-            for g in cofactors {
+            for (g, before) in cofactors {
                 let Some((coefficients, margin)) = self.barrier(&template, &g, deadline) else { continue };
                 if margin > MARGIN {
                     let barrier = rounded(&template, &coefficients, margin / 16.0)?;
                     return Some(barrier.rescaled(|var| Rational::ONE / &self.units[&var]).primitive().1);
                 }
-                failed.extend(rounded(&template, &coefficients, 1e-7));
+                let gains = margin > 0.9 * before && margin < -MARGIN;
+                failed.extend(rounded(&template, &coefficients, 1e-7).filter(|_| gains).zip(Some(margin)));
             }
-            cofactors = failed.iter().filter_map(|b| self.cofactor(&normalised(b), degree, deadline)).collect();
+            let next = |(barrier, margin)| Some((self.cofactor(&normalised(&barrier), degree, deadline)?, margin));
+            cofactors = failed.into_iter().filter(|_| turn < turns).filter_map(next).collect();
         }
         None
     }
