@@ -58,12 +58,14 @@ impl Bench<'_> {
             "check: all specs, from saved proofs",
             &format!("check specs --proofs {}", self.folder.join("proofs").display()),
         );
-        [4, 40].iter().for_each(|n| {
-            self.row(
-                &format!("check: a convoy of {n}"),
-                &format!("check specs/convoy.yaml --only no-collision --set n={n}"),
-            )
-        });
+        for trains in [4, 40] {
+            let convoy = format!("specs/convoy.yaml --only no-collision --set n={trains}");
+            self.row(&format!("check: a convoy of {trains}"), &format!("check {convoy}"));
+            let mut export = Command::new(env!("CARGO_BIN_EXE_brakepoint"));
+            let archive = export.arg("export").args(convoy.split(' ')).output().unwrap().stdout;
+            let flat = self.file("convoy.kyx", &String::from_utf8(archive).unwrap());
+            self.row(&format!("check: a convoy of {trains}, written out flat"), &format!("check {flat}"));
+        }
         for count in [100, 1_000] {
             let claim = "controllable -> [{control; drive;}* @invariant(controllable)] p <= e +";
             let properties =
