@@ -2,7 +2,7 @@
 //! unsafe states, and `B' < g*B` on the domain. That is convex in `B` for a given `g`, and in `g` for a given `B`, so
 //! the two are improved by turns.
 
-use super::Field;
+use super::field::{Field, lie_derivative};
 use crate::kernel::translate;
 use crate::logic::{Atom, Constraint, Formula, Monomial, Names, Poly, Rational, Var, VarSet, number};
 use crate::prove::arithmetic::putinar;
@@ -108,10 +108,6 @@ impl Separation {
         Some(Separation { sides, domain: set(&domain), rates, units })
     }
 
-    fn derivative(&self, poly: &Poly) -> Poly {
-        self.rates.iter().fold(Poly::default(), |sum, (var, rate)| &sum + &(&poly.derivative(*var) * rate))
-    }
-
     fn flow_degree(&self, degree: u32) -> u32 {
         (degree + self.rates.values().map(Poly::degree).max().unwrap_or(0).max(1) - 1).next_multiple_of(2)
     }
@@ -134,7 +130,7 @@ impl Separation {
         let degree = template.last()?.degree();
         let column = |term: &Monomial| {
             let term = Poly::from(term.clone());
-            let falls = Some(&self.derivative(&term) - &(g * &term));
+            let falls = Some(&lie_derivative(&term, &self.rates)? - &(g * &term));
             let demands = [falls].into_iter().chain(self.sides.iter().map(|side| side.demand(&term)));
             demands.enumerate().map(|(identity, demand)| Some((identity, demand?))).collect()
         };
@@ -163,7 +159,7 @@ impl Separation {
         let vars = self.units.keys().copied().collect_vec();
         let template = Monomial::up_to(&vars, self.flow_degree(degree) - degree);
         let free = template.iter().map(|term| vec![(0, -&(barrier * &term.clone().into()))]).collect();
-        let mut identities = Identities { free, squares: Vec::new(), known: self.derivative(barrier) };
+        let mut identities = Identities { free, squares: Vec::new(), known: lie_derivative(barrier, &self.rates)? };
         // This takes up whatever the others leave of the trace.
         identities.add(0, &[(Poly::default(), false)], &[], 0);
         self.negative_on(&mut identities, 0, &self.domain, self.flow_degree(degree));

@@ -89,8 +89,7 @@ impl Field {
 
     /// The Lie derivative along [`Field::polynomial`].
     pub fn polynomial_derivative(&self, poly: &Poly) -> Option<Poly> {
-        let add = |sum: Poly, (var, rate): (&Var, &Poly)| Some(&sum + &poly.derivative(*var).times(rate).ok()?);
-        self.polynomial.as_ref()?.iter().try_fold(Poly::default(), add)
+        lie_derivative(poly, self.polynomial.as_ref()?)
     }
 
     /// Whether the system has the equation `var' = rate`.
@@ -100,4 +99,10 @@ impl Field {
         };
         self.rates.get(&var).is_some_and(same)
     }
+}
+
+/// The derivative of `poly` along `rates`, unless it is too large.
+pub fn lie_derivative(poly: &Poly, rates: &BTreeMap<Var, Poly>) -> Option<Poly> {
+    let add = |sum: Poly, (var, rate): (&Var, &Poly)| Some(&sum + &poly.derivative(*var).times(rate).ok()?);
+    rates.iter().try_fold(Poly::default(), add)
 }
