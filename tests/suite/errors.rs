@@ -73,7 +73,7 @@ fn files_as_people_save_them_read_alike() {
 fn output_that_cannot_be_written_is_no_success() {
     let folder = Folder::new();
     if cfg!(target_os = "linux") {
-        folder.run("check specs/stop.yaml > /dev/full").ends_with(2).says(&["cannot write"]);
+        folder.run("check specs/stop.yaml > /dev/full").ends_with(2).says(&["cannot write", "No space left"]);
     }
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
@@ -87,4 +87,8 @@ fn output_that_cannot_be_written_is_no_success() {
         before,
         (folder.read("counterexamples/stop-coasting.json"), folder.shell("ls -A counterexamples").stdout)
     );
+    folder.write("page.html", "old");
+    let cut_short = "trap '' XFSZ; ulimit -f 1; brakepoint check specs/stop.yaml --html page.html";
+    folder.shell(cut_short).ends_with(2).says(&["cannot write page.html"]);
+    assert_eq!(folder.read("page.html"), "old");
 }
