@@ -5,7 +5,7 @@ use super::arithmetic::Memory;
 use super::symmetry::Precedent;
 use crate::kernel::flowpipe::{Halt, needs};
 use crate::kernel::{Goal, Inference, Refusal, Rule, Sequent, System, Theorem};
-use crate::logic::{Equation, Formula, Ode, Program, Term};
+use crate::logic::{Formula, Program};
 use crate::solver::{Deadline, Pool};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -81,8 +81,7 @@ impl<'a> Search<'a> {
             }
             after_round();
             if enclosable && !matches!(last, Failure::Falsifiable) {
-                let turn = self.budget() * if is_fenced(sequent.conclusion()) { 3 } else { 25 };
-                match Theorem::by_flowpipe(sequent, &self.deadline.within(turn)) {
+                match Theorem::by_flowpipe(sequent, &self.deadline.within(self.budget() * 25)) {
                     Ok(Some(theorem)) => return Ok(theorem),
                     Err(Halt::Time) => self.shortfalls += 1,
                     _ => enclosable = false,
@@ -198,18 +197,6 @@ fn is_bounded(claim: &Formula) -> bool {
         }
     });
     !endless && (!program.flows().is_empty() || is_bounded(post))
-}
-
-/// Whether a flow in `claim` has a domain that bounds each of its variables twice, and no clock. Runs often stay in
-/// such a region for ever.
-fn is_fenced(claim: &Formula) -> bool {
-    let fenced = |ode: &Ode| {
-        let bounds =
-            |var| ode.domain.comparisons().iter().filter(|(a, _, b)| [*a, *b].contains(&&Term::Var(var))).count();
-        let is_clock = |equation: &Equation| equation.rate.terms().all(|rate| !rate.mentions(&ode.evolving()));
-        ode.equations.iter().all(|equation| bounds(equation.var) > 1 && !is_clock(equation))
-    };
-    matches!(claim, Formula::Box(program, _) if program.flows().into_iter().any(fenced)) || claim.parts().any(is_fenced)
 }
 
 /// A proof built step by step, in which every step leaves its last premise open.
